@@ -1,0 +1,21 @@
+//! The user's design: its signals, which of their bits are stored, and their names.
+
+mod rtl;
+mod shape;
+mod signal;
+
+pub use rtl::{Piece, Rtl, Variable};
+pub use shape::{Field, Indices, Shape};
+pub use signal::{Role, Signal, SourceLine, Storage, Stored};
+
+use crate::config::Language;
+
+/// An elaborated design.
+pub struct Design {
+    pub language: Language,
+    /// Every port, net and variable of every instance, sorted by name.
+    pub signals: Vec<Signal>,
+    pub rtl: Rtl,
+    /// What the user should know: storage that cannot be reached, and why.
+    pub warnings: Vec<String>,
+}

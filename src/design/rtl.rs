@@ -1,0 +1,47 @@
+//! The Verilog that Verilator compiles: the user's own, or the translation of their VHDL.
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+pub struct Rtl {
+    /// Verilator's arguments that name the design: language, top, defines, parameters, flags, files.
+    /// They hold in the campaign file's folder.
+    pub arguments: Vec<OsString>,
+    /// Every file that Verilator reads for it, included ones too.
+    pub files: Vec<PathBuf>,
+    pub variables: Vec<Variable>,
+    /// Why copying the model's memory does not copy its state: it uses files, strings, queues, DPI
+    /// or random numbers. `None` where it does.
+    pub hidden_state: Option<String>,
+}
+
+/// A Verilog variable or net of one instance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    /// The instances, generate blocks and named blocks below the top, then its own name, joined by
+    /// dots and without escapes: `cpu.lane[1].q`.
+    pub path: String,
+    /// The module or interface that declares it, as the source spells it.
+    pub module: String,
+    /// Its own name, without an escape.
+    pub name: String,
+    /// Whether it is a port of that module.
+    pub port: bool,
+    /// The width of all packed dimensions together.
+    pub word_bits: u64,
+    /// The elements of all unpacked dimensions together.
+    pub words: u64,
+}
+
+/// Consecutive bits of a signal, held in consecutive bits of one variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Piece {
+    /// Offsets in the signal's shape.
+    pub bits: Range<u64>,
+    /// Index into `Rtl::variables`.
+    pub variable: usize,
+    /// Where the first bit lies there: `word * word_bits + bit`. Words count in the order of
+    /// Verilator's C++ array, and bits from the least significant.
+    pub offset: u64,
+}

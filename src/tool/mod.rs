@@ -1,0 +1,12 @@
+//! Outside programs: finding them, running them, and caching what they build.
+
+mod cache;
+mod cxx;
+pub mod interrupt;
+mod process;
+mod program;
+
+pub use cache::{CacheKey, scratch};
+pub use cxx::Cxx;
+pub use process::{Finished, Group, run};
+pub use program::{Program, Tool};
