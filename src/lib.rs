@@ -5,6 +5,10 @@ mod parallel;
 
 mod tool;
 
+mod stats;
+
 mod config;
 
 mod design;
+
+mod search;
