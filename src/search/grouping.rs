@@ -10,6 +10,9 @@ const FIRST_K: usize = 10;
 /// No more groups are opened once a wave has this many probes.
 const FULL_WAVE: usize = 2048;
 
+/// Grouping is given up once it has cost this many runs more than one a fault.
+const TOLERATED_LOSS: usize = 32;
+
 /// A way to find the errors in groups. It holds the groups that are being searched.
 pub trait Scheme: Send {
     /// The best plan at error probability `p`, with at most `limit` faults a group.
@@ -29,6 +32,9 @@ pub struct Grouping {
     pool: Pool,
     estimate: Estimate,
     count: usize,
+    runs: usize,
+    /// Faults drawn under a plan with `k` above 1.
+    grouped: u64,
     /// The plan of the groups drawn last.
     plan: Option<Plan>,
     largest_group: usize,
@@ -36,7 +42,8 @@ pub struct Grouping {
 
 impl Grouping {
     pub fn new(scheme: Box<dyn Scheme>, pool: Pool) -> Self {
-        Self { scheme, count: pool.waiting(), pool, estimate: Estimate::default(), plan: None, largest_group: 0 }
+        let count = pool.waiting();
+        Self { scheme, pool, estimate: Estimate::default(), count, runs: 0, grouped: 0, plan: None, largest_group: 0 }
     }
 
     pub fn next_wave(&mut self) -> Vec<Probe> {
@@ -48,8 +55,11 @@ impl Grouping {
 
     fn open_groups(&mut self, room: usize) {
         let plan = self.next_plan();
-        // A rough estimate is trusted with as many faults again as it rests on, a settled one with many more.
-        let allowed = (self.estimate.faults() * (1 + self.estimate.failures() / 16)).max(plan.k as u64);
+        // Faults run alone say nothing of how they behave together.
+        let evidence = if plan.k == 1 { self.estimate.faults() } else { self.estimate.faults().min(self.grouped) };
+        // A rough estimate is trusted with as many faults again as it rests on, a settled one with three times as many.
+        let growth = (1 + self.estimate.failures() / 32).min(3);
+        let allowed = (evidence * growth).max(plan.k as u64);
         // A short group wastes part of a run, so the last faults wait for any that may come back.
         let least = if self.scheme.may_return_faults() { plan.k } else { 1 };
         let mut drawn = 0;
@@ -63,9 +73,16 @@ impl Grouping {
             self.scheme.open(group, &plan);
             self.plan = Some(plan);
         }
+        if plan.k > 1 {
+            self.grouped += drawn;
+        }
     }
 
     fn next_plan(&self) -> Plan {
+        // The model cannot see a design in which nearly any two faults fail together; the run count can.
+        if self.runs > self.count - self.pool.waiting() + TOLERATED_LOSS {
+            return Plan::ALONE;
+        }
         if self.estimate.failures() > 0 {
             return self.scheme.plan(self.estimate.probability(), self.count);
         }
@@ -75,6 +92,7 @@ impl Grouping {
     }
 
     pub fn record(&mut self, wave: &[Probe], findings: &[Finding]) {
+        self.runs += wave.len();
         let passed = wave.iter().zip(findings).filter(|(_, finding)| finding.passed);
         self.estimate.add_passed(passed.map(|(probe, _)| probe.faults.len()).sum());
         self.scheme.record(findings, &mut self.pool, &mut self.estimate);

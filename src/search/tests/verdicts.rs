@@ -47,11 +47,11 @@ proptest! {
 #[test]
 fn faults_that_fail_only_together_are_blamed_on_nobody() {
     for kinds in [1, 100, 10_000] {
-        let faults = untidy(0.0, 3000, 1, |fault, random| fault.accomplice = Some(random.random_range(0..kinds)));
+        let faults = untidy(0.0, 10_000, 1, |fault, random| fault.accomplice = Some(random.random_range(0..kinds)));
         for strategy in GROUPED {
             let searched = search(strategy, &faults, 1);
             assert!(searched.is_right_about(&faults), "{strategy}");
-            assert!(searched.speedup() > 0.75, "{strategy}, {kinds} kinds: {}", searched.speedup());
+            assert!(searched.speedup() > 0.85, "{strategy}, {kinds} kinds: {}", searched.speedup());
         }
     }
 }
