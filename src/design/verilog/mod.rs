@@ -1,0 +1,101 @@
+//! Finds the signals of a Verilog or SystemVerilog design, and which of their bits are stored.
+//!
+//! Verilator elaborates the sources (`compile`, `dump`) into a `tree`. Each process of each `module` is followed once
+//! (`flow`), `usage` turns its reads and writes into stored bits, and `signals` names them in every instance.
+
+mod arguments;
+mod bits;
+mod compile;
+mod dump;
+mod files;
+mod flow;
+mod hidden;
+mod hierarchy;
+mod module;
+mod signals;
+mod tree;
+mod types;
+mod usage;
+
+use std::path::PathBuf;
+
+use dump::{Dump, Verilator};
+use flow::ArrayLoops;
+use hierarchy::Hierarchy;
+use signals::Listing;
+use types::Types;
+
+use super::{Design, Rtl};
+use crate::config::{Language, Sources};
+use crate::error::{Error, Kind, Result};
+
+/// The turns of a loop that Verilator unrolls unasked.
+const USUAL_UNROLLING: u64 = 64;
+
+/// Past this many turns, unrolling costs more build time than it can save.
+const WORTHWHILE_UNROLLING: u64 = 4096;
+
+struct Analysis {
+    listing: Listing,
+    files: Vec<PathBuf>,
+    hidden_state: Option<String>,
+    array_loops: ArrayLoops,
+}
+
+pub fn elaborate(sources: &Sources) -> Result<Design> {
+    let verilator = Verilator::find()?;
+    let mut extra = Vec::new();
+    let mut analysis = analyse(&compile::compile(&verilator, sources, &mut extra)?, sources)?;
+    if analysis.listing.lacks_structs {
+        // Packing brings a struct's bits within reach, where its members allow it.
+        let mut packing = [extra.as_slice(), &["--structs-packed".to_owned()]].concat();
+        match compile::compile(&verilator, sources, &mut packing) {
+            Ok(dump) => (analysis, extra) = (analyse(&dump, sources)?, packing),
+            Err(error) if error.kind == Kind::Interrupted => return Err(error),
+            Err(_) => {}
+        }
+    }
+    let Analysis { listing, files, mut hidden_state, array_loops } = analysis;
+    // Where such a loop is not unrolled, older releases refuse it and recent ones queue its writes on the heap.
+    if verilator.recent && (array_loops.unbounded || array_loops.most_turns > WORTHWHILE_UNROLLING) {
+        hidden_state.get_or_insert_with(|| "a long loop makes non-blocking assignments to an array".to_owned());
+    } else if array_loops.most_turns > 0 {
+        extra.extend(["--unroll-stmts".to_owned(), i32::MAX.to_string()]);
+        if array_loops.most_turns >= USUAL_UNROLLING {
+            // Of two counts the later holds, and one that a generate loop needed is the greater.
+            extra.splice(..0, ["--unroll-count".to_owned(), (array_loops.most_turns + 1).to_string()]);
+        }
+    }
+    let rtl =
+        Rtl { arguments: arguments::arguments(sources, &extra), files, variables: listing.variables, hidden_state };
+    Ok(Design {
+        language: Language::Verilog,
+        signals: listing.signals,
+        rtl,
+        warnings: listing.warnings.into_iter().collect(),
+    })
+}
+
+/// The analysis recurses over statements and expressions, so it gets a stack as deep as they are.
+fn analyse(dump: &Dump, sources: &Sources) -> Result<Analysis> {
+    const BASE: usize = 64 << 20;
+    const PER_LEVEL: usize = 8 << 10;
+    let (tree, top) = (&dump.tree, dump.top(&sources.top.value)?);
+    let work = || {
+        let types = Types::new(tree.root());
+        let hierarchy = Hierarchy::new(top, &types);
+        let mut array_loops = ArrayLoops::default();
+        hierarchy.modules.iter().for_each(|module| array_loops.add(module.array_loops));
+        Ok(Analysis {
+            listing: signals::list(&hierarchy, &types, &dump.files)?,
+            files: dump.files.paths(),
+            hidden_state: hidden::hidden_state(&hierarchy.modules, &types, &dump.files),
+            array_loops,
+        })
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(BASE + PER_LEVEL * tree.depth).spawn_scoped(scope, work);
+        let thread = thread.map_err(|cause| Error::tool(format!("cannot start a thread: {cause}")))?;
+        thread.join().unwrap_or_else(|_| Err(Error::bug("the search for sites failed")))
+    })
+}

@@ -1,0 +1,170 @@
+//! Lists the signals of every instance, and says what is stored but cannot be a site.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::files::Files;
+use super::hierarchy::Hierarchy;
+use super::module::Declaration;
+use super::tree::{Flag, Node};
+use super::types::{Obstacle, Types};
+use super::usage::Usage;
+use crate::design::{Piece, Role, Signal, SourceLine, Stored, Variable};
+use crate::error::{Error, Result};
+
+#[derive(Default)]
+pub struct Listing {
+    /// Sorted by name.
+    pub signals: Vec<Signal>,
+    pub variables: Vec<Variable>,
+    pub warnings: BTreeSet<String>,
+    /// Whether sites or ports of the top were left out because they lie in unpacked structs.
+    pub lacks_structs: bool,
+}
+
+/// What follows from a variable's usage.
+#[derive(Clone)]
+struct Verdict {
+    stored: Vec<Stored>,
+    temporary: bool,
+    source: SourceLine,
+}
+
+struct Lister<'a, 't> {
+    hierarchy: &'a Hierarchy<'a, 't>,
+    types: &'a Types<'t>,
+    files: &'a Files,
+    listing: Listing,
+}
+
+pub fn list<'t>(hierarchy: &Hierarchy<'_, 't>, types: &Types<'t>, files: &Files) -> Result<Listing> {
+    let mut lister = Lister { hierarchy, types, files, listing: Listing::default() };
+    lister.warn_of_unnamed_state();
+    let reached = lister.reached_from_afar();
+    let mut usual: HashMap<Node, Verdict> = HashMap::new();
+    for instance in 0..hierarchy.instances.len() {
+        for (index, declaration) in hierarchy.module(instance).declarations.iter().enumerate() {
+            let variable = declaration.variable;
+            let verdict = match reached.get(&(instance, index)) {
+                Some(usage) => lister.judge(variable, usage),
+                None => usual.entry(variable).or_insert_with(|| lister.judge(variable, &declaration.usage)).clone(),
+            };
+            lister.add(instance, declaration, verdict);
+        }
+    }
+    lister.listing.sort()?;
+    Ok(lister.listing)
+}
+
+impl<'t> Lister<'_, 't> {
+    fn warn(&mut self, node: Node<'t>, why: &str) {
+        let position = self.files.position(node);
+        self.listing.warnings.insert(format!("{position}: `{}` holds state, but has no sites: {why}", node.name()));
+    }
+
+    fn warn_of_unnamed_state(&mut self) {
+        let mut undeclared: HashMap<Node, Usage> = HashMap::new();
+        for module in &self.hierarchy.modules {
+            for (&variable, usage) in &module.undeclared {
+                undeclared.entry(variable).or_default().add(usage);
+            }
+            for &write in &module.indirect_writes {
+                self.warn(write, "it is written through an object or a virtual interface");
+            }
+            let is_register = |node: Node| node.kind() == "VAR" && node.detail() == "VAR" && node.is(Flag::Output);
+            if module.node.kind() == "PRIMITIVE" && module.node.children().any(is_register) {
+                self.warn(module.node, "it is a user-defined primitive");
+            }
+        }
+        for (variable, usage) in undeclared {
+            let table = self.types.of(variable).memory && !usage.loaded.is_empty() && !usage.exposed.is_empty();
+            let fixed = variable.is(Flag::Constant) || variable.is(Flag::Automatic) || variable.belongs_to_module();
+            if (usage.carries_over() || table) && !fixed && !variable.detail().ends_with("TEMP") {
+                self.warn(variable, "it is a static variable of a function, task or package");
+            }
+        }
+    }
+
+    /// The whole usage of each variable that hierarchical names reach, by instance and declaration.
+    fn reached_from_afar(&mut self) -> HashMap<(usize, usize), Usage> {
+        let hierarchy = self.hierarchy;
+        let mut reached: HashMap<(usize, usize), Usage> = HashMap::new();
+        for from in 0..hierarchy.instances.len() {
+            for far in hierarchy.module(from).far.iter().filter(|far| far.variable.detail() != "IFACEREF") {
+                if let Some((instance, index)) = hierarchy.resolve(from, far) {
+                    let own = || hierarchy.module(instance).declarations[index].usage.clone();
+                    reached.entry((instance, index)).or_insert_with(own).add(&far.usage);
+                } else if !far.variable.is(Flag::Constant) {
+                    let (position, route) = (self.files.position(far.process), far.route.join("."));
+                    let name = far.variable.name();
+                    let warning =
+                        format!("{position}: cannot tell which variable `{route}.{name}` is: it may lack sites");
+                    self.listing.warnings.insert(warning);
+                }
+            }
+        }
+        reached
+    }
+
+    fn judge(&mut self, variable: Node<'t>, usage: &Usage) -> Verdict {
+        let (of, automatic) = (self.types.of(variable), variable.is(Flag::Automatic));
+        let stored = if automatic { Vec::new() } else { usage.stored(of) };
+        if let Some(obstacle) = of.obstacle.filter(|&obstacle| obstacle != Obstacle::Event && !stored.is_empty()) {
+            self.warn(variable, &format!("it is {}", obstacle.noun()));
+        }
+        if usage.fed_back {
+            self.warn(variable, "it is a net that feeds itself; write the latch as an `always` block");
+        }
+        let temporary = automatic || stored.is_empty() && usage.is_temporary();
+        Verdict { stored, temporary, source: self.files.line(variable) }
+    }
+
+    fn add(&mut self, instance: usize, declaration: &Declaration<'t>, verdict: Verdict) {
+        let Declaration { variable, scope, .. } = declaration;
+        let (of, name) = (self.types.of(*variable), variable.name());
+        let role = match instance {
+            0 if variable.is(Flag::Output) => Role::Output,
+            0 if variable.is(Flag::Input) => Role::Input,
+            _ if verdict.temporary => Role::Temporary,
+            _ => Role::Internal,
+        };
+        if let Some(obstacle) = of.obstacle {
+            let needed = !verdict.stored.is_empty() || matches!(role, Role::Input | Role::Output);
+            self.listing.lacks_structs |= needed && obstacle == Obstacle::UnpackedStruct;
+            return;
+        }
+        let above = &self.hierarchy.instances[instance].path;
+        self.listing.signals.push(Signal {
+            name: format!("{above}{}{name}", scope.spelt),
+            shape: of.shape.clone(),
+            role,
+            stored: verdict.stored,
+            pieces: vec![Piece { bits: 0..of.bits, variable: self.listing.variables.len(), offset: 0 }],
+            source: verdict.source,
+        });
+        self.listing.variables.push(Variable {
+            path: format!("{above}{}{name}", scope.path),
+            module: self.hierarchy.module(instance).node.detail().to_owned(),
+            name: name.to_owned(),
+            port: variable.is(Flag::Input) || variable.is(Flag::Output),
+            word_bits: of.word_bits,
+            words: of.bits / of.word_bits,
+        });
+    }
+}
+
+impl Listing {
+    fn sort(&mut self) -> Result<()> {
+        self.signals.sort_by(|a, b| a.name.cmp(&b.name));
+        // Variables of unnamed blocks that share a name are told apart by Verilator's names for the blocks.
+        for namesakes in self.signals.chunk_by_mut(|a, b| a.name == b.name).filter(|signals| signals.len() > 1) {
+            for signal in namesakes {
+                signal.name.clone_from(&self.variables[signal.pieces[0].variable].path);
+            }
+        }
+        self.signals.sort_by(|a, b| a.name.cmp(&b.name));
+        let clashes = |pair: &&[Signal]| pair[0].name == pair[1].name && pair.iter().any(|s| !s.stored.is_empty());
+        let Some([Signal { name, source, .. }, _]) = self.signals.windows(2).find(clashes) else { return Ok(()) };
+        let message = format!("{}:{}: two signals are both named `{name}`", source.file.display(), source.line);
+        Err(Error::tool(message).help("rename the one with an escaped name: Verilator cannot tell them apart"))
+    }
+}
