@@ -1,8 +1,15 @@
 //! Fault-injection campaigns for VHDL and Verilog designs.
+//!
+//! The interface is the `campaign` program and the files that it writes. The library offers only
+//! its entry point.
 
+// What every layer shares.
 mod error;
 mod parallel;
+mod text;
+mod time;
 
+// The layers. Each uses only those above it.
 mod tool;
 
 mod stats;
@@ -11,4 +18,18 @@ mod config;
 
 mod design;
 
+mod fault;
+
 mod search;
+
+mod engine;
+
+mod results;
+
+mod driver;
+
+mod report;
+
+mod cli;
+
+pub use cli::main;

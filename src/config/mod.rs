@@ -1,5 +1,95 @@
 //! The campaign file, as a checked value that remembers where each part was written.
 
+mod files;
+mod reader;
 mod sources;
+mod target;
+mod workload;
+
+use std::path::Path;
 
 pub use sources::{Language, Parameter, Sources, Standard};
+pub use target::{Count, MOST_FAULTS, Target};
+pub use workload::{Constant, Moment, Observe, Workload};
+
+use crate::error::{IoContext, Located, Result};
+pub use crate::search::Strategy;
+use crate::text;
+use reader::{Table, Value};
+
+const LIMIT_MIB: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Simulator {
+    Verilator,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FaultModel {
+    /// A single-event upset: one stored bit is inverted once.
+    Seu,
+}
+
+#[derive(Debug)]
+pub struct Campaign {
+    pub name: String,
+    pub seed: u64,
+    pub sources: Sources,
+    pub simulator: Simulator,
+    pub workload: Workload,
+    pub observe: Observe,
+    pub model: FaultModel,
+    /// Half-open.
+    pub window: Option<Located<[Located<Moment>; 2]>>,
+    pub strategy: Strategy,
+    pub checkpoint_interval: Option<Located<Moment>>,
+    /// At least one.
+    pub targets: Vec<Target>,
+}
+
+impl Campaign {
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = text::read(path, LIMIT_MIB)?;
+        let document = reader::parse(&file)?;
+        let keys = ["name", "seed", "design", "workload", "observe", "faults", "search", "target"];
+        let root = Table::root(&file, &document, &keys)?;
+        let absolute = std::path::absolute(path).on("find", path)?;
+        let folder = absolute.parent().unwrap_or(&absolute);
+
+        let design = root.required("design")?.table(&sources::KEYS)?;
+        let faults = root.section("faults", &["model", "window"])?;
+        let search = root.section("search", &["strategy", "checkpoint_interval"])?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        Ok(Self {
+            name: root.optional("name", name)?.unwrap_or_else(|| stem.into_owned()),
+            seed: root.optional("seed", Value::count)?.unwrap_or(1),
+            sources: Sources::read(&design, folder)?,
+            simulator: design.optional("simulator", Value::choice)?.unwrap_or(Simulator::Verilator),
+            workload: Workload::read(&root.required("workload")?)?,
+            observe: Observe::read(&root)?,
+            model: faults.optional("model", Value::choice)?.unwrap_or(FaultModel::Seu),
+            window: faults.optional("window", window)?,
+            strategy: search.optional("strategy", Value::choice)?.unwrap_or(Strategy::Auto),
+            checkpoint_interval: search.optional("checkpoint_interval", Moment::read_length)?,
+            targets: Target::read_all(&root)?,
+        })
+    }
+}
+
+fn name(value: &Value) -> Result<String> {
+    let name = value.text()?;
+    if name.value.trim().is_empty() || name.value.contains(['/', '\0']) {
+        return Err(name.error("`name` cannot name an output folder").help("write a word, with no `/` in it"));
+    }
+    Ok(name.value)
+}
+
+fn window(value: &Value) -> Result<Located<[Located<Moment>; 2]>> {
+    let moments: Vec<_> = value.items().iter().map(Moment::read).collect::<Result<_>>()?;
+    let pair = moments.try_into().map_err(|_| {
+        value.error("`window` needs a start and an end").help("write [100, 200] in cycles, or [\"1 us\", \"2 us\"]")
+    })?;
+    Ok(value.located(pair))
+}

@@ -1,8 +1,16 @@
 //! The `[design]` table: what to compile, and how.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
-use crate::error::Located;
+use toml::de::DeValue;
+
+use super::files;
+use super::reader::{Table, Value};
+use crate::error::{Located, Result};
+
+pub(super) const KEYS: [&str; 8] =
+    ["sources", "top", "simulator", "standard", "include_dirs", "defines", "parameters", "flags"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -47,10 +55,112 @@ pub struct Sources {
     pub flags: Vec<String>,
 }
 
+impl Language {
+    pub fn of(file: &Path) -> Option<Self> {
+        match file.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "vhd" | "vhdl" | "vho" | "vht" => Some(Self::Vhdl),
+            "v" | "sv" | "vh" | "svh" | "vl" | "vlog" | "verilog" | "vg" | "vo" | "vt" | "vlt" => Some(Self::Verilog),
+            _ => None,
+        }
+    }
+}
+
+impl Sources {
+    pub(super) fn read(design: &Table, folder: &Path) -> Result<Self> {
+        let (language, files) = source_files(&design.required("sources")?, folder)?;
+        let include_dirs = design.texts("include_dirs")?;
+        let foreign: &[&str] = if language == Language::Vhdl { &["include_dirs", "defines"] } else { &["standard"] };
+        if let Some(value) = foreign.iter().filter_map(|key| design.get(key)).find(|value| !value.is_empty()) {
+            let message = format!("`{}` does not apply to the language of these sources", value.key.value);
+            return Err(value.key.error(message).help("remove it"));
+        }
+        Ok(Self {
+            folder: folder.into(),
+            language,
+            files,
+            top: design.required("top")?.text()?,
+            standard: design.optional("standard", standard)?,
+            include_dirs: include_dirs.iter().map(|dir| files::existing_folder(dir, folder)).collect::<Result<_>>()?,
+            defines: design.optional("defines", defines)?.unwrap_or_default(),
+            parameters: design.optional("parameters", parameters)?.unwrap_or_default(),
+            flags: design.texts("flags")?.into_iter().map(|flag| flag.value).collect(),
+        })
+    }
+}
+
+fn source_files(value: &Value, folder: &Path) -> Result<(Language, Vec<PathBuf>)> {
+    let (mut files, mut seen, mut language) = (Vec::new(), HashSet::new(), None);
+    for entry in value.texts()? {
+        for file in files::expand(&entry, folder)? {
+            let own = Language::of(&file).ok_or_else(|| {
+                entry
+                    .error(format!("cannot tell the language of {}", file.display()))
+                    .help("VHDL files end in .vhd or .vhdl, Verilog files in .v or .sv")
+            })?;
+            if *language.get_or_insert(own) != own {
+                let error = entry.error("the sources mix VHDL and Verilog");
+                return Err(error.help("neither GHDL nor Verilator takes both: translate one part first"));
+            }
+            if seen.insert(file.clone()) {
+                files.push(file);
+            }
+        }
+    }
+    Ok((language.ok_or_else(|| value.expected("a list of at least one file"))?, files))
+}
+
+fn standard(value: &Value) -> Result<Standard> {
+    let year = value.integer().or_else(|| value.toml.as_str()?.trim().parse().ok());
+    match year {
+        Some(87 | 1987) => Ok(Standard::Vhdl87),
+        Some(93 | 1993) => Ok(Standard::Vhdl93),
+        Some(2 | 2002) => Ok(Standard::Vhdl02),
+        Some(8 | 2008) => Ok(Standard::Vhdl08),
+        _ => Err(value.expected("\"87\", \"93\", \"02\" or \"08\"")),
+    }
+}
+
+/// `NAME` or `NAME=value`.
+fn define(text: &str) -> (String, Option<String>) {
+    text.split_once('=').map_or((text.into(), None), |(name, value)| (name.into(), Some(value.into())))
+}
+
+/// A list of `NAME=value`, or a table in which `true` defines a name and `false` does not.
+fn defines(value: &Value) -> Result<Vec<(String, Option<String>)>> {
+    if value.toml.as_table().is_none() {
+        return Ok(value.texts()?.iter().map(|text| define(&text.value)).collect());
+    }
+    let mut defines = Vec::new();
+    for (name, value) in parameters(value)? {
+        let text = match value {
+            Parameter::Boolean(false) => continue,
+            Parameter::Boolean(true) => None,
+            Parameter::Integer(integer) => Some(integer.to_string()),
+            Parameter::Real(real) => Some(format!("{real:?}")),
+            Parameter::Text(text) => Some(text),
+        };
+        defines.push((name.value, text));
+    }
+    Ok(defines)
+}
+
+fn parameters(value: &Value) -> Result<Vec<(Located<String>, Parameter)>> {
+    let parameter = |entry: &Value| match entry.toml {
+        DeValue::String(text) => Ok(Parameter::Text(text.to_string())),
+        DeValue::Boolean(boolean) => Ok(Parameter::Boolean(*boolean)),
+        DeValue::Float(_) => entry.number().map(Parameter::Real),
+        _ => {
+            let integer = entry.integer().and_then(|integer| integer.try_into().ok());
+            integer.map(Parameter::Integer).ok_or_else(|| entry.expected("a number, true, false or text"))
+        }
+    };
+    value.entries()?.iter().map(|entry| Ok((entry.name(), parameter(entry)?))).collect()
+}
+
 #[cfg(test)]
 impl Sources {
     /// Writes `files` (name, text) into `folder`.
-    pub fn for_test(folder: &std::path::Path, top: &str, files: &[(&str, &str)]) -> Self {
+    pub fn for_test(folder: &Path, top: &str, files: &[(&str, &str)]) -> Self {
         use crate::error::{Place, TextFile};
         for (name, text) in files {
             std::fs::write(folder.join(name), text).unwrap();

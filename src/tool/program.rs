@@ -35,6 +35,14 @@ impl Tool {
         }
     }
 
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Verilator => "simulation",
+            Self::Ghdl => "VHDL designs",
+            Self::Cxx => "every build",
+        }
+    }
+
     /// What to do when it is missing.
     pub fn advice(self) -> String {
         let (package, otherwise) = match self {

@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Installs what is missing, and runs every test. Options go to `cargo test`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/setup.sh
+. scripts/setup.sh
+
+# The tests check verdicts against Icarus Verilog, and the processor against QEMU.
+set_up iverilog:iverilog qemu-sparc:qemu-user sparc64-linux-gnu-as:binutils-sparc64-linux-gnu python.pip:python3-pip
+scripts/fetch-designs.sh
+cargo test --locked "$@"

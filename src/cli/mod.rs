@@ -1,0 +1,80 @@
+//! The command line: arguments in, one library call, text out.
+
+mod doctor;
+mod init;
+mod run;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Kind, Result};
+use crate::{report, tool};
+
+/// Fault-injection campaigns for VHDL and Verilog designs.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 finished and every gate held; 1 a gate failed; 2 bad usage or input; \
+                           3 a tool, the build or the golden run failed; 130 interrupted.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a campaign: inject faults, and find those that cause errors
+    Run(run::Arguments),
+    /// Write an example campaign into this folder
+    Init(init::Arguments),
+    /// Show the outside programs found, and what to install
+    Doctor,
+}
+
+/// What a command that finished has to say.
+struct Answer {
+    text: String,
+    status: u8,
+}
+
+impl From<String> for Answer {
+    fn from(text: String) -> Self {
+        Self { text, status: 0 }
+    }
+}
+
+/// Runs the `campaign` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let status = execute(&arguments.command).and_then(print).unwrap_or_else(|error| {
+        let _ = write!(std::io::stderr(), "{}", report::diagnostic(&error));
+        status(error.kind)
+    });
+    ExitCode::from(status)
+}
+
+fn status(kind: Kind) -> u8 {
+    match kind {
+        Kind::Input => 2,
+        Kind::Tool => 3,
+        Kind::Interrupted => 130,
+    }
+}
+
+fn execute(command: &Command) -> Result<Answer> {
+    match command {
+        Command::Run(arguments) => tool::interrupt::install().and_then(|()| run::run(arguments)),
+        Command::Init(arguments) => init::run(arguments).map(Answer::from),
+        Command::Doctor => Ok(doctor::run()),
+    }
+}
+
+fn print(answer: Answer) -> Result<u8> {
+    match std::io::stdout().write_all(answer.text.as_bytes()) {
+        // A reader such as `head` may leave early.
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::tool(format!("cannot print: {cause}"))),
+        _ => Ok(answer.status),
+    }
+}

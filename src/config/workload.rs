@@ -1,0 +1,167 @@
+//! The `[workload]` and `[observe]` tables: how the design is driven, and what is compared.
+
+use toml::de::DeValue;
+
+use super::reader::{Table, Value};
+use crate::error::{Located, Result};
+use crate::time::{Cycle, Time};
+
+const DEFAULT_TIMEOUT: f64 = 2.0;
+const LONGEST_TIMEOUT: f64 = 1000.0;
+
+#[derive(Debug)]
+pub struct Workload {
+    pub clock: Located<String>,
+    pub period: Option<Time>,
+    pub reset: Option<Reset>,
+    pub inputs: Vec<(Located<String>, Located<Constant>)>,
+    pub done: Option<Located<String>>,
+    /// `cycles` or `duration`.
+    pub length: Option<Located<Moment>>,
+    pub max_cycles: Option<Cycle>,
+    pub timeout: f64,
+}
+
+#[derive(Debug)]
+pub struct Reset {
+    pub signal: Located<String>,
+    pub active: bool,
+    pub cycles: Cycle,
+}
+
+/// A moment or a length.
+#[derive(Clone, Copy, Debug)]
+pub enum Moment {
+    Cycles(Cycle),
+    Time(Time),
+}
+
+/// A whole number of any width, in two's complement.
+#[derive(Debug)]
+pub struct Constant {
+    /// From the least significant.
+    bits: Vec<bool>,
+    negative: bool,
+}
+
+#[derive(Debug)]
+pub struct Observe {
+    pub outputs: Vec<Located<String>>,
+    pub results: Vec<Located<String>>,
+    pub state: Vec<Located<String>>,
+    pub alarms: Vec<Located<String>>,
+}
+
+impl Workload {
+    pub(super) fn read(value: &Value) -> Result<Self> {
+        let keys = ["clock", "period", "reset", "inputs", "done", "cycles", "duration", "max_cycles", "timeout"];
+        let table = value.table(&keys)?;
+        let cycles = table.optional("cycles", |value| Ok(value.located(Moment::Cycles(value.positive()?))))?;
+        let duration = table.optional("duration", |value| Ok(value.located(Moment::Time(length(value)?))))?;
+        if let (Some(_), Some(duration)) = (&cycles, &duration) {
+            return Err(duration.error("`cycles` and `duration` both give the run's length").help("keep one"));
+        }
+        let inputs = table.optional("inputs", Value::entries)?.unwrap_or_default();
+        Ok(Self {
+            clock: table.required("clock")?.text()?,
+            period: table.optional("period", length)?,
+            reset: table.optional("reset", Reset::read)?,
+            inputs: inputs.iter().map(|input| Ok((input.name(), Constant::read(input)?))).collect::<Result<_>>()?,
+            done: table.optional("done", Value::text)?,
+            length: cycles.or(duration),
+            max_cycles: table.optional("max_cycles", Value::positive)?,
+            timeout: table.optional("timeout", timeout)?.unwrap_or(DEFAULT_TIMEOUT),
+        })
+    }
+}
+
+fn timeout(value: &Value) -> Result<f64> {
+    let factor = value.number().ok().filter(|factor| (1.0..=LONGEST_TIMEOUT).contains(factor));
+    factor.ok_or_else(|| value.expected("a factor on the golden run's length, from 1 to 1000"))
+}
+
+fn time(value: &Value) -> Result<Time> {
+    let text = value.toml.as_str().ok_or_else(|| value.expected("a time with its unit, such as \"10 ns\""))?;
+    text.parse().map_err(|(cause, help): (String, String)| value.error(cause).help(help))
+}
+
+fn length(value: &Value) -> Result<Time> {
+    Some(time(value)?).filter(|time| time.femtoseconds() > 0).ok_or_else(|| value.expected("longer than 0"))
+}
+
+impl Reset {
+    fn read(value: &Value) -> Result<Self> {
+        let table = value.table(&["signal", "active", "cycles"])?;
+        let active = table.required("active")?;
+        let level = active.toml.as_bool().map(i128::from).or(active.integer()).filter(|level| (0..=1).contains(level));
+        Ok(Self {
+            signal: table.required("signal")?.text()?,
+            active: level.ok_or_else(|| active.expected("0 or 1"))? == 1,
+            cycles: table.required("cycles")?.count()?,
+        })
+    }
+}
+
+impl Moment {
+    pub(super) fn read(value: &Value) -> Result<Located<Self>> {
+        let cycles = value.toml.as_str().and_then(|text| text.trim().strip_suffix("cycles")?.trim().parse().ok());
+        Ok(value.located(match (cycles, value.toml) {
+            (Some(cycles), _) => Self::Cycles(cycles),
+            (None, DeValue::String(_)) => Self::Time(time(value)?),
+            _ => {
+                Self::Cycles(value.count().map_err(|_| value.expected("in whole cycles, or a time such as \"10 ns\""))?)
+            }
+        }))
+    }
+
+    pub(super) fn read_length(value: &Value) -> Result<Located<Self>> {
+        let length = Self::read(value)?;
+        match length.value {
+            Self::Cycles(0) => Err(value.expected("longer than 0")),
+            Self::Time(time) if time.femtoseconds() == 0 => Err(value.expected("longer than 0")),
+            _ => Ok(length),
+        }
+    }
+}
+
+impl Constant {
+    fn read(value: &Value) -> Result<Located<Self>> {
+        let number = value.toml.as_bool().map(i128::from).or(value.integer());
+        let number = number
+            .map(|number| Self { bits: (0..128).map(|bit| number >> bit & 1 == 1).collect(), negative: number < 0 });
+        let constant = number.or_else(|| Self::from_digits(value.toml.as_str()?));
+        let constant =
+            constant.ok_or_else(|| value.expected("a whole number; write a wide one as \"0x...\" or \"0b...\""))?;
+        Ok(value.located(constant))
+    }
+
+    fn from_digits(text: &str) -> Option<Self> {
+        let text = text.trim().to_ascii_lowercase().replace('_', "");
+        let (width, digits) =
+            text.strip_prefix("0x").map(|rest| (4, rest)).or(text.strip_prefix("0b").map(|rest| (1, rest)))?;
+        let digits: Vec<u32> = digits.chars().rev().map(|digit| digit.to_digit(1 << width)).collect::<Option<_>>()?;
+        let bits = digits.iter().flat_map(|digit| (0..width).map(move |bit| digit >> bit & 1 == 1)).collect();
+        (!digits.is_empty()).then_some(Self { bits, negative: false })
+    }
+
+    pub fn bit(&self, index: u64) -> bool {
+        self.bits.get(index as usize).copied().unwrap_or(self.negative)
+    }
+
+    pub fn fits(&self, width: u64) -> bool {
+        // A negative number needs its sign among the bits.
+        self.bits.iter().skip((width - u64::from(self.negative)) as usize).all(|&bit| bit == self.negative)
+    }
+}
+
+impl Observe {
+    pub(super) fn read(root: &Table) -> Result<Self> {
+        let table = root.section("observe", &["outputs", "results", "state", "alarms"])?;
+        Ok(Self {
+            outputs: table.texts("outputs")?,
+            results: table.texts("results")?,
+            state: table.texts("state")?,
+            alarms: table.texts("alarms")?,
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! From names and patterns to bits. `*` matches any characters, and a name selects all beneath it.
+
+use std::ops::Range;
+
+use super::{BitSet, Catalog, Indices, Shape};
+use crate::error::did_you_mean;
+
+impl Catalog<'_> {
+    /// The bits of the signal, field, word or bit with exactly this name.
+    pub fn lookup(&self, name: &str) -> Option<Range<u64>> {
+        let name = self.fold(name.trim());
+        let cuts = name.match_indices(['.', '[']).map(|(at, _)| at).chain([name.len()]);
+        cuts.rev().find_map(|cut| {
+            let (signal, start) = self.named(&name[..cut])?;
+            self.descend(&signal.shape, start, &name[cut..])
+        })
+    }
+
+    fn descend(&self, shape: &Shape, start: u64, rest: &str) -> Option<Range<u64>> {
+        match shape {
+            _ if rest.is_empty() => Some(start..start + shape.bits()),
+            Shape::Bit => None,
+            Shape::Array { indices, element } => {
+                let (index, rest) = rest.strip_prefix('[')?.split_once(']')?;
+                let position = match indices {
+                    Indices::Range { first, last } => {
+                        let index: i64 = index.parse().ok()?;
+                        (*first.min(last)..=*first.max(last)).contains(&index).then(|| index.abs_diff(*first))?
+                    }
+                    Indices::Labels(labels) => labels.iter().position(|label| self.fold(label) == index)? as u64,
+                };
+                self.descend(element, start + position * element.bits(), rest)
+            }
+            Shape::Record(fields) => {
+                let rest = rest.strip_prefix('.')?;
+                let (name, rest) = rest.split_at(rest.find(['.', '[']).unwrap_or(rest.len()));
+                let at = fields.iter().position(|field| self.fold(&field.name) == name)?;
+                let before: u64 = fields[..at].iter().map(|field| field.shape.bits()).sum();
+                self.descend(&fields[at].shape, start + before, rest)
+            }
+        }
+    }
+
+    /// Every bit that the pattern selects, stored or not.
+    pub fn select(&self, pattern: &str) -> BitSet {
+        if let Some(bits) = self.lookup(pattern) {
+            return BitSet::from_iter([bits]);
+        }
+        let folded = self.fold(pattern.trim());
+        let mut walk = Walk { parts: folded.split('*').collect(), fold: self.ignores_case(), found: Vec::new() };
+        for (signal, bits) in self.signals() {
+            let mut name = self.fold(&signal.name);
+            if name.match_indices(['.', '[']).any(|(cut, _)| walk.matches(&name[..cut])) {
+                walk.found.push(bits);
+            } else {
+                walk.visit(&signal.shape, bits.start, &mut name);
+            }
+        }
+        walk.found.into_iter().collect()
+    }
+
+    /// Offers the names, of signals with bits in `among`, that are nearest to one that selected nothing.
+    pub fn suggest(&self, wrong: &str, among: &BitSet) -> Option<String> {
+        let mut names = std::collections::BTreeSet::new();
+        let wildcard = if wrong.ends_with(".*") { ".*" } else { "" };
+        for (signal, _) in among.ranges().flat_map(|range| self.split(range)) {
+            let scopes = signal.name.match_indices('.').map(|(cut, _)| &signal.name[..cut]);
+            names.extend(scopes.map(|scope| format!("{scope}{wildcard}")));
+            add_fields(&signal.shape, signal.name.clone(), &mut names);
+        }
+        // A right name with a wrong index is best answered with the indices that it has.
+        let (stem, _) = wrong.rsplit_once('[').unwrap_or_default();
+        if let Some(bits) = self.lookup(stem).filter(|bits| !bits.is_empty() && self.lookup(wrong).is_none()) {
+            let [first, last] = [bits.start, bits.end - 1].map(|bit| self.name(super::Bit(bit)));
+            return Some(if first == last {
+                format!("did you mean `{first}`?")
+            } else {
+                format!("`{stem}` reaches from `{first}` to `{last}`")
+            });
+        }
+        did_you_mean(wrong, names)
+    }
+}
+
+fn add_fields(shape: &Shape, name: String, names: &mut std::collections::BTreeSet<String>) {
+    if let Shape::Record(fields) = shape {
+        for field in fields.iter() {
+            add_fields(&field.shape, format!("{name}.{}", field.name), names);
+        }
+    }
+    names.insert(name);
+}
+
+struct Walk<'a> {
+    /// The pattern, cut at each `*`.
+    parts: Vec<&'a str>,
+    fold: bool,
+    found: Vec<Range<u64>>,
+}
+
+impl Walk<'_> {
+    fn matches(&self, name: &str) -> bool {
+        let [head, middle @ .., tail] = &self.parts[..] else { return name == self.parts[0] };
+        let rest = name.strip_prefix(head).and_then(|rest| rest.strip_suffix(tail));
+        rest.and_then(|rest| middle.iter().try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
+    }
+
+    /// Whether a longer name beneath this one could match. It spares walking through large memories.
+    fn may_match_beneath(&self, name: &str, shape: &Shape) -> bool {
+        let head = self.parts[0];
+        if !(head.starts_with(name) || self.parts.len() > 1 && name.starts_with(head)) {
+            return false;
+        }
+        let last = self.parts.iter().rev().find(|part| !part.is_empty()).copied().unwrap_or_default();
+        let ends_in_indices =
+            last.rsplit('[').next().unwrap_or_default().bytes().all(|byte| b"]-0123456789".contains(&byte));
+        ends_in_indices || !is_numbered(shape)
+    }
+
+    fn visit(&mut self, shape: &Shape, start: u64, name: &mut String) {
+        if self.matches(name) {
+            return self.found.push(start..start + shape.bits());
+        }
+        if !self.may_match_beneath(name, shape) {
+            return;
+        }
+        let length = name.len();
+        let mut enter = |walk: &mut Self, shape: &Shape, start: u64, append: &dyn Fn(&mut String)| {
+            append(name);
+            if walk.fold {
+                name[length..].make_ascii_lowercase();
+            }
+            walk.visit(shape, start, name);
+            name.truncate(length);
+        };
+        match shape {
+            Shape::Bit => {}
+            Shape::Array { indices, element } => {
+                let stride = element.bits();
+                for position in 0..indices.count() {
+                    enter(self, element, start + position * stride, &|name| indices.write(position, name));
+                }
+            }
+            Shape::Record(fields) => {
+                let mut start = start;
+                for field in fields.iter() {
+                    enter(self, &field.shape, start, &|name| name.extend([".", &field.name]));
+                    start += field.shape.bits();
+                }
+            }
+        }
+    }
+}
+
+/// Whether only numbers in brackets follow the name.
+fn is_numbered(shape: &Shape) -> bool {
+    match shape {
+        Shape::Bit => true,
+        Shape::Array { indices: Indices::Range { .. }, element } => is_numbered(element),
+        _ => false,
+    }
+}

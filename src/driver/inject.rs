@@ -1,0 +1,177 @@
+//! Runs the search's waves on the workers, and keeps each fault's record.
+
+use std::time::Instant;
+
+use rand::RngCore;
+
+use super::pool::Pool;
+use super::resolve::Target;
+use super::{Event, Events};
+use crate::config::{Campaign, Strategy};
+use crate::design::Catalog;
+use crate::engine::{Run, Verdict};
+use crate::error::{Error, Result};
+use crate::fault::{self, Fault};
+use crate::results::{DecidedBy, Record, SingleSample, TargetSummary};
+use crate::search::{Candidate, Finding, Probe, Search};
+
+/// `single` is timed on one fault in so many, within these bounds.
+const SINGLE_SHARE: usize = 50;
+const SINGLE_SAMPLE: (usize, usize) = (4, 1000);
+
+/// One target's faults, by their ids, and the search among them.
+struct Hunt {
+    ids: Vec<u32>,
+    search: Search,
+    /// Runs of the timed sample that checked a group's verdict, and those that corrected it.
+    checked: u64,
+    corrected: u64,
+}
+
+pub struct Injection<'a> {
+    strategy: Strategy,
+    faults: &'a [Fault],
+    hunts: Vec<Hunt>,
+    events: Events<'a>,
+    pub records: Vec<Record>,
+}
+
+impl<'a> Injection<'a> {
+    /// With `by_word`, no run flips two bits of one register or word.
+    pub fn new(
+        campaign: &Campaign,
+        catalog: &Catalog,
+        targets: &[Target],
+        faults: &'a [Fault],
+        by_word: bool,
+        events: Events<'a>,
+    ) -> Self {
+        let mut ids = vec![Vec::new(); targets.len()];
+        for (id, fault) in (0..).zip(faults) {
+            ids[fault.target as usize].push(id);
+        }
+        let hunts = targets.iter().zip(ids).map(|(target, ids): (_, Vec<u32>)| {
+            let candidates = ids.iter().map(|&id| {
+                let fault = &faults[id as usize];
+                let mut keys: Vec<u64> =
+                    fault.sites.iter().map(|&site| if by_word { catalog.word(site).start } else { site.0 }).collect();
+                keys.sort_unstable();
+                keys.dedup();
+                Candidate { cycle: fault.cycle, keys }
+            });
+            let seed = fault::stream(!campaign.seed, &target.name).next_u64();
+            let search = Search::new(campaign.strategy, candidates, seed);
+            Hunt { ids, search, checked: 0, corrected: 0 }
+        });
+        let records = vec![Record::NOT_RUN; faults.len()];
+        Self { strategy: campaign.strategy, faults, hunts: hunts.collect(), events, records }
+    }
+
+    /// All targets advance together, which keeps the waves wide.
+    pub fn search(&mut self, pool: &mut Pool) -> Result<()> {
+        (self.events)(Event::Injecting { faults: self.faults.len() as u64 });
+        loop {
+            let waves: Vec<Vec<Probe>> = self.hunts.iter_mut().map(|hunt| hunt.search.next_wave()).collect();
+            let probes: Vec<Probe> = (self.hunts.iter().zip(&waves))
+                .flat_map(|(hunt, wave)| wave.iter().map(|probe| hunt.by_id(probe)))
+                .collect();
+            if probes.is_empty() {
+                return Ok(());
+            }
+            let events = self.events;
+            let (verdicts, ended) =
+                pool.execute(self.runs(&probes, self.strategy == Strategy::Single), |places, verdicts| {
+                    let probes = places.iter().map(|&place| &probes[place]).zip(verdicts);
+                    let deciding =
+                        probes.filter(|(probe, verdict)| !probe.audit && (probe.faults.len() == 1 || verdict.passed()));
+                    events(Event::Decided(deciding.map(|(probe, _)| probe.faults.len() as u64).sum()));
+                });
+            for (probe, verdict) in probes.iter().zip(&verdicts) {
+                verdict.inspect(|verdict| self.record(probe, verdict));
+            }
+            ended?;
+            let mut findings = verdicts.iter().flatten().zip(&probes).map(|(verdict, probe)| finding(probe, verdict));
+            for (hunt, wave) in self.hunts.iter_mut().zip(&waves).filter(|(_, wave)| !wave.is_empty()) {
+                hunt.search.record(wave, &findings.by_ref().take(wave.len()).collect::<Vec<_>>());
+            }
+        }
+    }
+
+    fn record(&mut self, probe: &Probe, verdict: &Verdict) {
+        let decided_by = match probe.faults.len() {
+            1 if probe.audit => DecidedBy::Audit,
+            1 if self.strategy == Strategy::Single => DecidedBy::Single,
+            1 => DecidedBy::Snapshot,
+            _ if verdict.passed() => DecidedBy::Group,
+            _ => return,
+        };
+        for &id in &probe.faults {
+            self.records[id as usize] = Record::new(verdict, decided_by);
+        }
+    }
+
+    fn runs(&self, probes: &[Probe], from_zero: bool) -> Vec<Run> {
+        let run = |probe: &Probe| {
+            let faults = probe.faults.iter().map(|&id| &self.faults[id as usize]);
+            let mut flips: Vec<_> =
+                faults.flat_map(|fault| fault.sites.iter().map(|&site| (fault.cycle, site))).collect();
+            flips.sort_unstable();
+            Run { start: if from_zero { 0 } else { flips[0].0 }, checkpoints: probe.checkpoints, flips }
+        };
+        probes.iter().map(run).collect()
+    }
+
+    /// Times evenly spaced faults under `single`. Their verdicts are the reference, so they are checked too.
+    pub fn time_single(&mut self, pool: &mut Pool) -> Result<Option<SingleSample>> {
+        if self.strategy == Strategy::Single {
+            return Ok(None);
+        }
+        (self.events)(Event::Stage("Timing a sample, one fault a run"));
+        let total = self.faults.len();
+        let count = (total / SINGLE_SHARE).clamp(SINGLE_SAMPLE.0, SINGLE_SAMPLE.1).min(total);
+        let ids = (0..count).map(|index| (index * total / count) as u32);
+        let probes: Vec<Probe> = ids.map(|id| Probe { faults: vec![id], checkpoints: false, audit: true }).collect();
+        let started = Instant::now();
+        let (verdicts, ended) = pool.execute(self.runs(&probes, true), |_, _| {});
+        let seconds = started.elapsed().as_secs_f64();
+        ended?;
+        for (probe, verdict) in probes.iter().zip(verdicts.iter().flatten()) {
+            let id = probe.faults[0] as usize;
+            let known = self.records[id];
+            let agrees = Record::new(verdict, known.decided_by) == known;
+            if known.decided_by == DecidedBy::Group {
+                let hunt = &mut self.hunts[self.faults[id].target as usize];
+                hunt.checked += 1;
+                hunt.corrected += u64::from(!agrees);
+                self.record(probe, verdict);
+            } else if !agrees {
+                return Err(Error::bug(format!("fault {id} has another verdict from time zero than from a snapshot")));
+            }
+        }
+        Ok(Some(SingleSample { faults: count as u64, seconds }))
+    }
+
+    pub fn summarise(&self, targets: &[Target]) -> Vec<TargetSummary> {
+        let summaries = targets.iter().zip(&self.hunts).map(|(target, hunt)| {
+            let mut tally = hunt.search.tally();
+            tally.audit_runs += hunt.checked;
+            tally.missed += hunt.corrected;
+            let records = hunt.ids.iter().map(|&id| self.records[id as usize]);
+            TargetSummary::new(&target.name, target.sites.len(), target.max_error_probability, records, tally)
+        });
+        summaries.collect()
+    }
+}
+
+impl Hunt {
+    fn by_id(&self, probe: &Probe) -> Probe {
+        Probe { faults: probe.faults.iter().map(|&index| self.ids[index as usize]).collect(), ..*probe }
+    }
+}
+
+fn finding(probe: &Probe, verdict: &Verdict) -> Finding {
+    let passed = verdict.passed();
+    // No fault after the deciding cycle has a part in it, whether or not a checkpoint saw it first.
+    let seen = verdict.error_checkpoint.unwrap_or(verdict.cycle);
+    Finding { passed, error_checkpoint: (probe.checkpoints && !passed).then_some(seen) }
+}

@@ -1,0 +1,94 @@
+//! A campaign from start to end: sites, build, golden, faults, search, record. It prints nothing.
+
+mod event;
+mod inject;
+mod plan;
+mod pool;
+mod resolve;
+mod summarise;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+pub use event::{Event, Events};
+
+use crate::config::Campaign;
+use crate::design::{Catalog, Design};
+use crate::engine;
+use crate::error::{Kind, Result};
+use crate::fault::FaultList;
+use crate::results::{self, GoldenSummary, OutputFolder, Seconds, Summary};
+use inject::Injection;
+use pool::Pool;
+
+pub struct Options {
+    pub out: PathBuf,
+    pub jobs: usize,
+    /// Replaces sampling.
+    pub fault_list: Option<PathBuf>,
+}
+
+/// Runs the campaign and writes its results. An interrupted one is written too, as not complete.
+pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Summary> {
+    let folder = OutputFolder::check(&options.out)?;
+    let list = options.fault_list.as_deref().map(FaultList::open).transpose()?;
+
+    let started = Instant::now();
+    events(Event::Stage("Reading the design"));
+    let design = Design::elaborate(&campaign.sources)?;
+    design.warnings.iter().for_each(|warning| events(Event::Warning(warning)));
+    let catalog = Catalog::new(&design);
+    let experiment = resolve::experiment(campaign, &catalog)?;
+    let mut targets = resolve::targets(campaign, &catalog)?;
+    events(Event::Stage("Building the simulation"));
+    let mut engine = engine::build(campaign.simulator, &catalog, &experiment, options.jobs)?;
+    let build = started.elapsed();
+
+    events(Event::Stage("Recording the golden run"));
+    let cycles = engine.measure()?;
+    let window = plan::window(campaign, cycles, list.is_some())?;
+    engine.record(&plan::checkpoints(campaign, &window)?)?;
+    let golden = started.elapsed() - build;
+
+    let faults = match list {
+        Some(list) => plan::listed(&list, campaign, &catalog, cycles, &mut targets)?,
+        None => plan::drawn(campaign, &targets, &window)?,
+    };
+    let by_word = !experiment.alarms.is_empty();
+    let mut injection = Injection::new(campaign, &catalog, &targets, &faults, by_word, events);
+    let mut pool = Pool::start(engine.as_ref(), options.jobs.min(faults.len()), cycles)?;
+    if let Some(moved) = folder.prepare()? {
+        events(Event::Note(&format!("Earlier results moved to {}", moved.display())));
+    }
+    let started = Instant::now();
+    let searched = injection.search(&mut pool);
+    let inject = started.elapsed();
+    let timed = searched.and_then(|()| injection.time_single(&mut pool));
+    drop(pool);
+
+    let summary = Summary {
+        format: Summary::FORMAT,
+        name: campaign.name.clone(),
+        complete: timed.is_ok(),
+        seed: campaign.seed,
+        simulator: campaign.simulator,
+        model: campaign.model,
+        strategy: campaign.strategy,
+        jobs: options.jobs,
+        golden: GoldenSummary { cycles },
+        seconds: Seconds { build: build.as_secs_f64(), golden: golden.as_secs_f64(), inject: inject.as_secs_f64() },
+        single: timed.as_ref().ok().cloned().flatten(),
+        targets: injection.summarise(&targets),
+        worst_sites: summarise::worst_sites(&catalog, &campaign.sources.folder, &faults, &injection.records),
+    };
+    let names: Vec<&str> = targets.iter().map(|target| target.name.as_str()).collect();
+    folder.write("faults.csv", |file| results::write_faults(file, &catalog, &names, &faults, &injection.records))?;
+    folder.write("summary.json", |file| {
+        serde_json::to_writer_pretty(&mut *file, &summary)?;
+        writeln!(file)
+    })?;
+    if timed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+        events(Event::Note(&format!("The faults decided so far are in {}", folder.path.display())));
+    }
+    timed.map(|_| summary)
+}

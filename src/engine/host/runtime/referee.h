@@ -1,0 +1,86 @@
+// One run with faults, judged against golden.
+#pragma once
+
+#include "golden.h"
+
+namespace campaign {
+
+// In the order of `Outcome` in `outcome.rs`.
+enum Outcome : Word { DETECTED, ABORT, SDC, HANG, LATENT, MASKED, UNDECIDED };
+
+struct Run {
+    // Up to here the run equals golden, so it may start from a snapshot.
+    Word start;
+    bool checkpoints;
+    // In the order of their cycles.
+    std::vector<Flip> flips;
+};
+
+class Referee : Observer {
+public:
+    // The simulator has just passed the edge of cycle `first`.
+    Referee(Simulator& simulator, const Experiment& experiment, const Golden& golden, const Run& run, Word first)
+        : simulator(simulator),
+          experiment(experiment),
+          golden(golden),
+          run(run),
+          cycle(first),
+          outputs(golden.outputs, experiment.outputs, first),
+          alarms(golden.alarms, experiment.alarms, first) {
+        const Words& cycles = golden.checkpointCycles;
+        checkpoint = std::lower_bound(cycles.begin(), cycles.end(), run.checkpoints ? first : NEVER) - cycles.begin();
+    }
+
+    // A run that has not ended after `timeout` cycles is a hang.
+    Verdict judge(Word timeout) {
+        const Flip* next = run.flips.data();
+        const Flip* const end = next + run.flips.size();
+        Word errorCheckpoint = NEVER;
+        for (;; simulator.edge(cycle)) {
+            if (next != end && next->cycle == cycle) {
+                const Flip* const first = next;
+                while (next != end && next->cycle == cycle) ++next;
+                simulator.flip(first, next);
+            }
+            simulator.complete(cycle, *this);
+            if (atCheckpoint()) {
+                if (checkpointDiffers) errorCheckpoint = cycle;
+                checkpoint = checkpointDiffers ? golden.checkpointCycles.size() : checkpoint + 1;
+            }
+            if (simulator.failed) outcome = std::min(outcome, ABORT);
+            if (outcome == UNDECIDED && cycle + 1 >= timeout) outcome = HANG;
+            if (outcome != UNDECIDED) return {outcome, cycle, errorCheckpoint, Word(end - next)};
+            progress->reach(++cycle);
+        }
+    }
+
+private:
+    Simulator& simulator;
+    const Experiment& experiment;
+    const Golden& golden;
+    const Run& run;
+    Word cycle;
+    Replay outputs, alarms;
+    size_t checkpoint;
+    bool checkpointDiffers = false;
+    Outcome outcome = UNDECIDED;
+
+    bool atCheckpoint() const {
+        return checkpoint < golden.checkpointCycles.size() && golden.checkpointCycles[checkpoint] == cycle;
+    }
+
+    void sample() override {
+        outcome = compare();
+        if (atCheckpoint()) checkpointDiffers = experiment.checkpoint() != golden.checkpointHashes[checkpoint];
+    }
+
+    Outcome compare() {
+        if (alarms.differs(cycle)) return DETECTED;
+        if (cycle < golden.cycles && outputs.differs(cycle)) return SDC;
+        if (!experiment.endsWith(cycle, simulator)) return UNDECIDED;
+        if (experiment.results.differs(golden.results.data())) return SDC;
+        return experiment.state.differs(golden.state.data()) ? LATENT : MASKED;
+    }
+};
+
+}  // namespace campaign

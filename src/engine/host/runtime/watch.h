@@ -1,0 +1,115 @@
+// A set of observed bits, read straight from the simulator's memory a word at a time.
+#pragma once
+
+#include <algorithm>
+
+#include "simulator.h"
+
+namespace campaign {
+
+inline Word mix(Word hash, Word word) {
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15;
+    return hash ^ (hash >> 32);
+}
+
+class Watch {
+public:
+    Watch() = default;
+
+    // `ranges` holds object, first offset and length, again and again.
+    Watch(Simulator& simulator, const Words& ranges) {
+        for (size_t at = 0; at < ranges.size(); at += 3) {
+            for (Word bit = 0; bit < ranges[at + 2]; ++bit) add(simulator.locate({ranges[at], ranges[at + 1] + bit}));
+        }
+        joinLast();
+    }
+
+    size_t words() const { return count; }
+
+    void appendTo(Words& values) const {
+        each([&](Word value) { values.push_back(value); });
+    }
+
+    bool differs(const Word* expected) const {
+        Word difference = 0;
+        each([&](Word value) { difference |= value ^ *expected++; });
+        return difference != 0;
+    }
+
+    Word hash(Word hash) const {
+        each([&](Word value) { hash = mix(hash, value); });
+        return hash;
+    }
+
+private:
+    typedef Word __attribute__((may_alias)) Aliased;
+
+    // Aligned words never reach into a page that the bits are not in.
+    struct Span {
+        const Aliased* first;
+        size_t length;
+        Word mask;
+    };
+
+    std::vector<Span> spans;
+    size_t count = 0;
+
+    template <class Visit>
+    void each(Visit visit) const {
+        for (const Span& span : spans) {
+            for (size_t index = 0; index < span.length; ++index) visit(span.first[index] & span.mask);
+        }
+    }
+
+    void add(Cell cell) {
+        const size_t within = reinterpret_cast<std::uintptr_t>(cell.byte) % sizeof(Word);
+        const Aliased* word = reinterpret_cast<const Aliased*>(cell.byte - within);
+        if (spans.empty() || spans.back().first != word) {
+            joinLast();
+            spans.push_back({word, 1, 0});
+            ++count;
+        }
+        reinterpret_cast<std::uint8_t*>(&spans.back().mask)[within] |= cell.mask;
+    }
+
+    // A whole memory becomes one span.
+    void joinLast() {
+        if (spans.size() < 2) return;
+        Span& before = spans[spans.size() - 2];
+        if (before.first + before.length != spans.back().first || before.mask != spans.back().mask) return;
+        before.length += spans.back().length;
+        spans.pop_back();
+    }
+};
+
+// The values of a watch in every cycle, stored where they change.
+struct Trace {
+    Words cycles, values;
+
+    void record(Word cycle, const Words& now) {
+        if (!cycles.empty() && std::equal(now.begin(), now.end(), values.end() - now.size())) return;
+        cycles.push_back(cycle);
+        values.insert(values.end(), now.begin(), now.end());
+    }
+};
+
+// Compares a watch with a trace, in cycles that never go back. Past its end, a trace keeps its last value.
+class Replay {
+public:
+    Replay(const Trace& trace, const Watch& watch, Word first) : trace(trace), watch(watch) {
+        change = std::upper_bound(trace.cycles.begin(), trace.cycles.end(), first) - trace.cycles.begin() - 1;
+    }
+
+    bool differs(Word cycle) {
+        if (watch.words() == 0) return false;
+        while (change + 1 < trace.cycles.size() && trace.cycles[change + 1] <= cycle) ++change;
+        return watch.differs(trace.values.data() + change * watch.words());
+    }
+
+private:
+    const Trace& trace;
+    const Watch& watch;
+    size_t change;
+};
+
+}  // namespace campaign

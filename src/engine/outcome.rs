@@ -1,0 +1,60 @@
+//! What a run can show.
+
+use serde::{Deserialize, Serialize};
+
+use crate::time::Cycle;
+
+/// The first of these to happen decides; within one cycle, the first in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    /// An alarm differs from golden; past golden's end, from its last value.
+    Detected,
+    /// An assertion fails, or the simulator stops on an error.
+    Abort,
+    /// Silent data corruption: an output differs, or a result differs at the end.
+    Sdc,
+    /// The time-out passes.
+    Hang,
+    /// Only `state` differs at the end.
+    Latent,
+    /// Nothing observed differs.
+    Masked,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 6] = [Self::Detected, Self::Abort, Self::Sdc, Self::Hang, Self::Latent, Self::Masked];
+
+    pub fn is_error(self) -> bool {
+        !matches!(self, Self::Detected | Self::Masked)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Detected => "detected",
+            Self::Abort => "abort",
+            Self::Sdc => "sdc",
+            Self::Hang => "hang",
+            Self::Latent => "latent",
+            Self::Masked => "masked",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    pub outcome: Outcome,
+    /// The cycle that decided the outcome: the run's last.
+    pub cycle: Cycle,
+    /// The first checkpoint at which `results` or `state` differed, if the run looked.
+    pub error_checkpoint: Option<Cycle>,
+    /// An earlier fault can end a run before a later one is due, which then was never tried.
+    pub all_injected: bool,
+}
+
+impl Verdict {
+    /// Whether the run clears every fault in it.
+    pub fn passed(&self) -> bool {
+        self.outcome == Outcome::Masked && self.all_injected
+    }
+}

@@ -1,0 +1,171 @@
+//! A fault list: CSV with the columns `site`, and `cycle` or `time`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use csv::StringRecord;
+use smallvec::SmallVec;
+
+use super::Fault;
+use crate::config::MOST_FAULTS;
+use crate::design::{Bit, Catalog};
+use crate::error::{Error, Place, Result, TextFile};
+use crate::text;
+use crate::time::{Cycle, Timebase};
+
+const LIMIT_MIB: u64 = 4096;
+/// Titles and notes may stand above the header.
+const MOST_LINES_BEFORE_HEADER: usize = 50;
+
+pub struct FaultList {
+    file: Arc<TextFile>,
+    /// Where the header starts.
+    start: usize,
+    delimiter: u8,
+    site: usize,
+    cycle: Option<usize>,
+    time: Option<usize>,
+    target: Option<usize>,
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
+}
+
+impl FaultList {
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = text::read(path, LIMIT_MIB)?;
+        let mut start = 0;
+        for line in file.text.split_inclusive('\n').take(MOST_LINES_BEFORE_HEADER) {
+            for delimiter in *b",;\t|" {
+                let Some(Ok(header)) = reader(line, delimiter).into_records().next() else { continue };
+                let columns = |name: &str| -> Vec<usize> {
+                    let named = header.iter().enumerate().filter(|(_, cell)| clean(cell).eq_ignore_ascii_case(name));
+                    named.map(|(index, _)| index).collect()
+                };
+                let found = ["site", "cycle", "time", "target"].map(columns);
+                let [Some(site), cycle, time, target] = found.each_ref().map(|all| all.first().copied()) else {
+                    continue;
+                };
+                if cycle.or(time).is_none() {
+                    continue;
+                }
+                if found.iter().any(|all| all.len() > 1) {
+                    let error = Error::input("the header names a column twice").help("rename or remove one of the two");
+                    return Err(error.at(&Place::new(&file, start..start + line.trim_end().len())));
+                }
+                return Ok(Self { file, start, delimiter, site, cycle, time, target });
+            }
+            start += line.len();
+        }
+        Err(Error::input("the fault list has no header with the columns `site`, and `cycle` or `time`")
+            .at(&Place::new(&file, 0..file.text.find('\n').unwrap_or(file.text.len())))
+            .help("start it with the line `site,cycle`"))
+    }
+
+    /// The faults, in order. `target_of` places each, given the row's own `target` cell.
+    pub fn read(
+        &self,
+        catalog: &Catalog,
+        timebase: Option<Timebase>,
+        golden_cycles: Cycle,
+        mut target_of: impl FnMut(&str, &[Bit]) -> u32,
+    ) -> Result<Vec<Fault>> {
+        let mut reader = reader(&self.file.text[self.start..], self.delimiter);
+        let (mut faults, mut row, mut columns) = (Vec::new(), StringRecord::new(), None);
+        loop {
+            let offset = self.start + reader.position().byte() as usize;
+            let here = |error: Error| error.at(&self.line_from(offset));
+            if !reader.read_record(&mut row).map_err(|cause| here(Error::input(cause.to_string())))? {
+                break;
+            }
+            let Some(columns) = columns.replace(columns.unwrap_or(row.len())) else { continue };
+            if row.iter().all(|cell| clean(cell).is_empty()) || clean(&row[0]).starts_with('#') {
+                continue;
+            }
+            if row.iter().skip(columns).any(|cell| !clean(cell).is_empty()) {
+                let error = Error::input("this row has more cells than the header");
+                return Err(here(error.help("write numbers with no separator of thousands")));
+            }
+            let cell = |column: Option<usize>| clean(column.and_then(|column| row.get(column)).unwrap_or_default());
+            let sites = sites(cell(Some(self.site)), catalog).map_err(here)?;
+            let cycle = moment(cell(self.cycle), cell(self.time), timebase).map_err(here)?;
+            if cycle >= golden_cycles {
+                let error = Error::input(format!("cycle {cycle} is past the end of the run"));
+                return Err(here(error.help(format!("the golden run's last cycle is {}", golden_cycles - 1))));
+            }
+            if faults.len() as u64 == MOST_FAULTS {
+                return Err(here(Error::input(format!("a campaign has at most {MOST_FAULTS} faults"))));
+            }
+            faults.push(Fault { target: target_of(cell(self.target), &sites), sites, cycle });
+        }
+        if faults.is_empty() {
+            let error = Error::input("the fault list holds no fault").help("add a row, such as `pc[3],100`");
+            return Err(error.at(&self.line_from(self.start)));
+        }
+        Ok(faults)
+    }
+
+    fn line_from(&self, offset: usize) -> Place {
+        let rest = self.file.text.get(offset..).unwrap_or_default().trim_start_matches('\n');
+        let start = self.file.text.len() - rest.len();
+        Place::new(&self.file, start..start + rest.find('\n').unwrap_or(rest.len()))
+    }
+}
+
+/// Also drops the apostrophe that keeps a cell text in a spreadsheet, and quotes that follow a space.
+fn clean(cell: &str) -> &str {
+    cell.trim().trim_start_matches('\'').trim_matches('"').trim()
+}
+
+fn sites(text: &str, catalog: &Catalog) -> Result<SmallVec<[Bit; 1]>> {
+    // An escaped name may itself hold a `+`: the longest run of parts that is a name wins.
+    let ends: Vec<usize> = text.match_indices('+').map(|(at, _)| at).chain([text.len()]).collect();
+    let (mut sites, mut start) = (SmallVec::new(), 0);
+    while start <= text.len() {
+        let later = &ends[ends.partition_point(|&end| end < start)..];
+        let end = later.iter().take(8).rfind(|&&end| catalog.lookup(&text[start..end]).is_some()).unwrap_or(&later[0]);
+        let name = text[start..*end].trim();
+        let site = site(name, catalog)?;
+        if sites.contains(&site) {
+            return Err(Error::input(format!("`{name}` stands twice in one fault")).help("name each site once"));
+        }
+        sites.push(site);
+        start = end + 1;
+    }
+    Ok(sites)
+}
+
+fn site(name: &str, catalog: &Catalog) -> Result<Bit> {
+    if name.is_empty() {
+        return Err(Error::input("this row names no site").help("fill in its `site` cell, or remove the row"));
+    }
+    let Some(bits) = catalog.lookup(name) else {
+        let error = Error::input(format!("there is no site `{name}`"));
+        return Err(Error { help: catalog.suggest(name, catalog.sites()), ..error });
+    };
+    let first = Bit(bits.start);
+    if bits.end - bits.start != 1 {
+        let error = Error::input(format!("`{name}` has {} bits, and a site is one bit", bits.end - bits.start));
+        return Err(error.help(format!("name a bit, such as `{}`, or join several with `+`", catalog.name(first))));
+    }
+    if !catalog.sites().contains(first) {
+        let error = Error::input(format!("`{name}` is not a site: it stores nothing"));
+        return Err(error.help("name the register that drives it"));
+    }
+    Ok(first)
+}
+
+fn moment(cycle: &str, time: &str, timebase: Option<Timebase>) -> Result<Cycle> {
+    if time.is_empty() {
+        // Spreadsheets print whole numbers as `12.0`. `1.000` could be a thousand.
+        let digits = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| cycle.strip_suffix(zeros)).unwrap_or(cycle);
+        return digits.parse().map_err(|_| {
+            Error::input(format!("`{cycle}` is not a cycle"))
+                .help("write a whole number with no separators, such as 1200")
+        });
+    }
+    let bad = |(cause, help): (String, String)| Error::input(cause).help(help);
+    let time = time.parse().map_err(bad)?;
+    Ok(Timebase::needed(timebase).map_err(bad)?.containing(time))
+}

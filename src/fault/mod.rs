@@ -1,0 +1,32 @@
+//! Faults: drawing them, and reading them from a list.
+
+mod list;
+mod sample;
+
+pub use list::FaultList;
+pub use sample::{draw, enumerate, stream};
+use smallvec::SmallVec;
+
+use crate::design::{Bit, Catalog};
+use crate::time::Cycle;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// The target's place in the campaign.
+    pub target: u32,
+    /// The sites that flip together.
+    pub sites: SmallVec<[Bit; 1]>,
+    pub cycle: Cycle,
+}
+
+impl Fault {
+    /// Appends the sites' names, joined by `+`.
+    pub fn write_sites(&self, catalog: &Catalog, text: &mut String) {
+        for (index, &site) in self.sites.iter().enumerate() {
+            if index > 0 {
+                text.push('+');
+            }
+            catalog.write_name(site, text);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Results, progress and errors as people read them.
+
+mod diagnostic;
+mod progress;
+mod terminal;
+mod text;
+
+pub use diagnostic::diagnostic;
+pub use progress::Progress;
+pub use terminal::campaign;
+pub use text::table;

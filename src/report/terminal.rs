@@ -1,0 +1,98 @@
+//! What `campaign run` prints at its end.
+
+use super::text::{count, percent, seconds, table};
+use crate::engine::Outcome;
+use crate::results::{Summary, TargetSummary};
+
+pub fn campaign(summary: &Summary) -> String {
+    let title = format!(
+        "{}: {} faults, strategy {}, golden run of {} cycles\n",
+        summary.name,
+        count(summary.faults()),
+        summary.strategy,
+        count(summary.golden.cycles)
+    );
+    let parts = [title, targets(summary), worst_sites(summary), time(summary), cautions(summary)];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+fn targets(summary: &Summary) -> String {
+    // Outcomes that never came would only widen the table.
+    let seen = |outcome: &Outcome| summary.targets.iter().any(|target| target.outcomes[outcome] > 0);
+    let outcomes: Vec<Outcome> = Outcome::ALL.into_iter().rev().filter(seen).collect();
+    let mut header = vec!["Target", "Faults"];
+    header.extend(outcomes.iter().map(|outcome| outcome.name()));
+    header.extend(["P(error)", "95% interval", "k", "Groups", "Runs", "Speed-up", "Missed"]);
+    let row = |target: &TargetSummary| {
+        let mut row = vec![target.name.clone(), count(target.faults)];
+        row.extend(outcomes.iter().map(|outcome| count(target.outcomes[outcome])));
+        let [low, high] = target.interval.map(percent);
+        let or_dash = |shown: bool, text: String| if shown { text } else { "-".into() };
+        row.extend([
+            or_dash(target.faults > 0, percent(target.error_probability)),
+            or_dash(target.faults > 0, format!("{}-{high}", low.trim_end_matches('%'))),
+            count(target.k),
+            or_dash(target.k > 1, count(target.groups)),
+            count(target.runs),
+            or_dash(target.runs > 0, format!("{:.2}x", target.run_speedup)),
+            or_dash(target.audit.runs > 0, format!("{}/{}", target.audit.missed, target.audit.runs)),
+        ]);
+        row
+    };
+    table(&header, &summary.targets.iter().map(row).collect::<Vec<_>>())
+}
+
+fn worst_sites(summary: &Summary) -> String {
+    if summary.worst_sites.is_empty() {
+        return String::new();
+    }
+    let rows = summary.worst_sites.iter();
+    let rows = rows.map(|site| vec![site.site.clone(), count(site.errors), count(site.faults), site.source.clone()]);
+    table(&["Sites with the most errors", "Errors", "Faults", "Source"], &rows.collect::<Vec<_>>())
+}
+
+fn time(summary: &Summary) -> String {
+    let took = &summary.seconds;
+    let mut text = format!(
+        "Build {}, golden run {}, injection {} ({} faults a second, {} at a time).\n",
+        seconds(took.build),
+        seconds(took.golden),
+        seconds(took.inject),
+        count((summary.faults() as f64 / took.inject) as u64),
+        summary.jobs
+    );
+    if let Some(sample) = &summary.single {
+        let single = sample.seconds * summary.faults() as f64 / sample.faults as f64;
+        let gain = if single > took.inject {
+            format!("{} saved, {:.1} times as fast", seconds(single - took.inject), single / took.inject)
+        } else {
+            "no time saved".into()
+        };
+        text += &format!(
+            "One fault a run would take {}, by a sample of {}: {gain}.\n",
+            seconds(single),
+            count(sample.faults)
+        );
+    }
+    text
+}
+
+fn cautions(summary: &Summary) -> String {
+    let mut text = String::new();
+    for target in &summary.targets {
+        let (name, audit) = (&target.name, &target.audit);
+        if audit.missed > 0 {
+            text += &format!(
+                "{name}: {} of {} audited faults had been hidden by their group. Those rows are corrected, but more \
+                 are likely; `--strategy auto` is exact.\n",
+                audit.missed, audit.runs
+            );
+        }
+        if let Some(most) = target.max_error_probability {
+            let (verdict, side) = if target.fails_gate() { ("FAILED", "above") } else { ("held", "within") };
+            let found = percent(target.error_probability);
+            text += &format!("Gate {verdict}: {name} has an error probability of {found}, {side} {}.\n", percent(most));
+        }
+    }
+    text
+}

@@ -1,0 +1,38 @@
+//! Tables and numbers as plain text.
+
+use comfy_table::{CellAlignment, Table, presets};
+
+/// A column is set to the right unless one of its cells starts with a letter.
+pub fn table(header: &[&str], rows: &[Vec<String>]) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(header.to_vec()).add_rows(rows.to_vec());
+    for (index, column) in table.column_iter_mut().enumerate() {
+        let mut cells = rows.iter().filter_map(|row| row.get(index));
+        let words = index == 0 || cells.any(|cell| cell.starts_with(char::is_alphabetic));
+        column.set_cell_alignment(if words { CellAlignment::Left } else { CellAlignment::Right });
+        column.set_padding((if index == 0 { 0 } else { 2 }, 0));
+    }
+    table.trim_fmt() + "\n"
+}
+
+/// `130,000`.
+pub fn count(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// With two decimals, or more where a small probability needs them.
+pub fn percent(probability: f64) -> String {
+    let percent = 100.0 * probability;
+    let decimals = if percent > 0.0 { (1.0 - percent.log10().floor()).max(2.0) as usize } else { 2 };
+    format!("{percent:.decimals$}%")
+}
+
+pub fn seconds(seconds: f64) -> String {
+    match seconds {
+        ..0.1 => format!("{:.1} ms", seconds * 1000.0),
+        ..10.0 => format!("{seconds:.2} s"),
+        ..600.0 => format!("{seconds:.1} s"),
+        ..36000.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}

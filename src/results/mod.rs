@@ -1,0 +1,60 @@
+//! What a campaign found, and the files that hold it.
+
+mod faults_csv;
+mod folder;
+mod summary;
+
+pub use faults_csv::write_faults;
+pub use folder::OutputFolder;
+pub use summary::{Audit, GoldenSummary, Seconds, SingleSample, SiteErrors, Summary, TargetSummary};
+
+use crate::engine::{Outcome, Verdict};
+use crate::time::Cycle;
+
+/// What is known of one fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Record {
+    pub outcome: Option<Outcome>,
+    /// The cycle that decided any outcome but `masked`.
+    pub first_error_cycle: Option<Cycle>,
+    pub decided_by: DecidedBy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecidedBy {
+    /// The campaign was interrupted first.
+    NotRun,
+    /// A run with this fault alone, from time zero.
+    Single,
+    /// A run with this fault alone, from a golden snapshot.
+    Snapshot,
+    /// A run of several faults that passed.
+    Group,
+    /// A run with this fault alone, after a group had cleared it.
+    Audit,
+}
+
+impl Record {
+    pub const NOT_RUN: Self = Self { outcome: None, first_error_cycle: None, decided_by: DecidedBy::NotRun };
+
+    pub fn new(verdict: &Verdict, decided_by: DecidedBy) -> Self {
+        let first_error_cycle = (verdict.outcome != Outcome::Masked).then_some(verdict.cycle);
+        Self { outcome: Some(verdict.outcome), first_error_cycle, decided_by }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.outcome.is_some_and(Outcome::is_error)
+    }
+}
+
+impl DecidedBy {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NotRun => "not run",
+            Self::Single => "single",
+            Self::Snapshot => "snapshot",
+            Self::Group => "group",
+            Self::Audit => "audit",
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Moments and lengths of time.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// Rising clock edges are numbered from 0. Cycle `c` lies between edges `c` and `c + 1`.
+pub type Cycle = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Time {
+    femtoseconds: u64,
+}
+
+/// Each unit, and the power of ten of its femtoseconds.
+const UNITS: [(&str, u32); 6] = [("s", 15), ("ms", 12), ("us", 9), ("ns", 6), ("ps", 3), ("fs", 0)];
+
+impl Time {
+    pub const fn nanoseconds(count: u64) -> Self {
+        Self { femtoseconds: count * 1_000_000 }
+    }
+
+    pub fn femtoseconds(self) -> u64 {
+        self.femtoseconds
+    }
+}
+
+/// When the clock's rising edges come.
+#[derive(Clone, Copy, Debug)]
+pub struct Timebase {
+    pub period: Time,
+}
+
+impl Timebase {
+    /// The first cycle that begins at or after `time`: also the number of cycles that have begun before it.
+    pub fn first_from(self, time: Time) -> Cycle {
+        time.femtoseconds.div_ceil(self.period.femtoseconds)
+    }
+
+    pub fn containing(self, time: Time) -> Cycle {
+        time.femtoseconds / self.period.femtoseconds
+    }
+
+    /// The timebase, or the cause and the advice where a time is used without one.
+    pub fn needed(timebase: Option<Self>) -> Result<Self, (String, String)> {
+        let help = "add `period = \"10 ns\"` to [workload], or count in cycles";
+        timebase.ok_or_else(|| ("a time needs the clock's period".into(), help.into()))
+    }
+}
+
+impl FromStr for Time {
+    /// The cause, and what to write instead.
+    type Err = (String, String);
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim();
+        let fail = |cause: &str, help: &str| Err((format!("`{text}` {cause}"), help.to_owned()));
+        const FORM: &str = "write a number and one of fs, ps, ns, us, ms or s, such as \"10 ns\"";
+        if text.contains(',') {
+            return fail("is ambiguous", "write a decimal point, and no separator of thousands");
+        }
+        let split = text.find(|c: char| !c.is_ascii_digit() && c != '.' && c != '_').unwrap_or(text.len());
+        let (number, unit) = (text[..split].replace('_', ""), text[split..].trim());
+        let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));
+        let Ok(digits) = format!("{whole}{fraction}").parse::<u128>() else { return fail("is not a time", FORM) };
+        let unit = unit.to_lowercase().replace(['\u{b5}', '\u{3bc}'], "u").replace("sec", "s");
+        let Some((_, power)) = UNITS.iter().find(|(name, _)| *name == unit) else {
+            return fail(if unit.is_empty() { "has no unit" } else { "has no unit of time" }, FORM);
+        };
+        let scale = 10u128.checked_pow(fraction.len() as u32).unwrap_or(u128::MAX);
+        match digits.checked_mul(10u128.pow(*power)) {
+            Some(scaled) if scaled % scale != 0 => fail("is finer than a femtosecond", "round it"),
+            Some(scaled) if scaled / scale <= u128::from(u64::MAX) => {
+                Ok(Self { femtoseconds: (scaled / scale) as u64 })
+            }
+            _ => fail("is too long", "times reach to five hours"),
+        }
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let whole = |(_, power): &&(&str, u32)| self.femtoseconds.is_multiple_of(10u64.pow(*power));
+        let (unit, power) = UNITS[3..].iter().find(whole).unwrap_or(&UNITS[5]);
+        write!(f, "{} {unit}", self.femtoseconds / 10u64.pow(*power))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_may_be_spelt_in_many_ways() {
+        for text in ["15 us", "15us", "15 US", "15 µs", "15 μs", "0.015 ms", "15_000 ns", " 15000000\u{a0}ps "] {
+            assert_eq!(text.parse(), Ok(Time::nanoseconds(15_000)), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_doubtful_time_names_its_cause() {
+        let cases = [
+            ("8,700 ns", "ambiguous"),
+            ("10", "no unit"),
+            ("100 MHz", "no unit of time"),
+            ("-1 ns", "not a time"),
+            ("1.2.3 ns", "not a time"),
+            ("0.5 fs", "finer"),
+            ("99999 s", "too long"),
+        ];
+        for (text, cause) in cases {
+            assert!(text.parse::<Time>().unwrap_err().0.contains(cause), "{text}");
+        }
+    }
+}
