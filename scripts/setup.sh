@@ -58,8 +58,8 @@ install_rust() {
     fi
 }
 
-# What `campaign run` needs, and whatever else is given.
+# What `campaign run` needs.
 set_up() {
-    install_missing verilator:verilator ghdl:ghdl g++:g++ "$@"
+    install_missing verilator:verilator ghdl:ghdl g++:g++
     install_rust
 }

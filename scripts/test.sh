@@ -5,7 +5,9 @@ cd "$(dirname "$0")/.."
 # shellcheck source=scripts/setup.sh
 . scripts/setup.sh
 
+set_up
 # The tests check verdicts against Icarus Verilog, and the processor against QEMU.
-set_up iverilog:iverilog qemu-sparc:qemu-user sparc64-linux-gnu-as:binutils-sparc64-linux-gnu python.pip:python3-pip
+install_missing iverilog:iverilog qemu-sparc:qemu-user sparc64-linux-gnu-as:binutils-sparc64-linux-gnu \
+    python.pip:python3-pip
 scripts/fetch-designs.sh
 cargo test --locked "$@"

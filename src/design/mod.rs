@@ -29,7 +29,7 @@ pub struct Design {
 impl Design {
     pub fn elaborate(sources: &Sources) -> Result<Self> {
         match sources.language {
-            Language::Verilog => Err(sources.top.error("Verilog cannot be read yet")),
+            Language::Verilog => verilog::elaborate(sources),
             Language::Vhdl => Err(sources.top.error("VHDL cannot be read yet")),
         }
     }
