@@ -6,6 +6,7 @@ mod pattern;
 mod rtl;
 mod shape;
 mod signal;
+mod verilog;
 
 pub use bits::{Bit, BitSet};
 pub use catalog::Catalog;

@@ -8,5 +8,5 @@ mod program;
 
 pub use cache::{CacheKey, scratch};
 pub use cxx::Cxx;
-pub use process::{Group, run};
+pub use process::{Finished, Group, run};
 pub use program::{Program, Tool};
