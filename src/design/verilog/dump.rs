@@ -57,6 +57,8 @@ impl Verilator {
         command
             .args(["--no-timing", "--assert", "--MMD", "--prefix", "V", "--dumpi-V3WidthCommit", "6", "--Mdir"])
             .arg(out);
+        // Long names must not be hashed.
+        command.args(["--comp-limit-syms", "0"]);
         if self.recent {
             command.args(["--json-only", "--dumpi-tree-json", "1", "--json-only-output", "/dev/null"]);
             command.arg("--json-only-meta-output").arg(out.join("files.json"));

@@ -12,6 +12,13 @@ struct File {
     lines: OnceLock<Vec<String>>,
 }
 
+impl File {
+    fn says(&self, line: u32, text: &str) -> bool {
+        let lines = self.lines.get_or_init(|| read_lossy(&self.path).lines().map(str::to_owned).collect());
+        lines.get((line as usize).wrapping_sub(1)).is_some_and(|line| line.contains(text))
+    }
+}
+
 pub struct Files {
     read: Vec<File>,
     /// By the letters that stand for them in the tree.
@@ -38,6 +45,12 @@ impl Files {
         SourceLine { file: self.complete(&named, line, node.name()).unwrap_or(named), line }
     }
 
+    /// Whether `text` stands in the line of the source that `node` came from.
+    pub fn line_says(&self, node: Node, text: &str) -> bool {
+        let source = self.line(node);
+        self.read.iter().any(|file| file.path == source.file && file.says(source.line, text))
+    }
+
     /// `file:line`.
     pub fn position(&self, node: Node) -> String {
         let SourceLine { file, line } = self.line(node);
@@ -51,10 +64,6 @@ impl Files {
             |file: &File| file.path.as_os_str().as_encoded_bytes().strip_prefix(cut).map(|rest| rest.first().copied());
         let mut candidates = self.read.iter().filter(|file| rest(file) == Some(Some(b' ')));
         let first = candidates.clone().next()?;
-        let holds_text = |file: &&File| {
-            let lines = file.lines.get_or_init(|| read_lossy(&file.path).lines().map(str::to_owned).collect());
-            lines.get((line as usize).wrapping_sub(1)).is_some_and(|line| line.contains(text))
-        };
-        Some(Arc::clone(&candidates.find(holds_text).unwrap_or(first).path))
+        Some(Arc::clone(&candidates.find(|file| file.says(line, text)).unwrap_or(first).path))
     }
 }

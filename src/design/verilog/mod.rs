@@ -13,6 +13,8 @@ mod hidden;
 mod hierarchy;
 mod module;
 mod signals;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 mod usage;
@@ -28,9 +30,6 @@ use types::Types;
 use super::{Design, Rtl};
 use crate::config::{Language, Sources};
 use crate::error::{Error, Kind, Result};
-
-/// The turns of a loop that Verilator unrolls unasked.
-const USUAL_UNROLLING: u64 = 64;
 
 /// Past this many turns, unrolling costs more build time than it can save.
 const WORTHWHILE_UNROLLING: u64 = 4096;
@@ -59,12 +58,9 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
     // Where such a loop is not unrolled, older releases refuse it and recent ones queue its writes on the heap.
     if verilator.recent && (array_loops.unbounded || array_loops.most_turns > WORTHWHILE_UNROLLING) {
         hidden_state.get_or_insert_with(|| "a long loop makes non-blocking assignments to an array".to_owned());
-    } else if array_loops.most_turns > 0 {
-        extra.extend(["--unroll-stmts".to_owned(), i32::MAX.to_string()]);
-        if array_loops.most_turns >= USUAL_UNROLLING {
-            // Of two counts the later holds, and one that a generate loop needed is the greater.
-            extra.splice(..0, ["--unroll-count".to_owned(), (array_loops.most_turns + 1).to_string()]);
-        }
+    } else {
+        // Of two limits the later holds, and one that a generate loop needed is the greater.
+        extra.splice(..0, unrolling(array_loops));
     }
     let rtl =
         Rtl { arguments: arguments::arguments(sources, &extra), files, variables: listing.variables, hidden_state };
@@ -74,6 +70,15 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
         rtl,
         warnings: listing.warnings.into_iter().collect(),
     })
+}
+
+/// The options that make Verilator unroll these loops, where it would not unasked.
+fn unrolling(loops: ArrayLoops) -> Vec<String> {
+    // Verilator counts nodes after it has inlined functions and added checks of its own.
+    let nodes = loops.most_nodes.saturating_mul(16).min(i32::MAX as u64);
+    let limits = [("--unroll-count", loops.most_turns + 1, 64), ("--unroll-stmts", nodes, 30_000)];
+    let raised = limits.into_iter().filter(|(_, needed, usual)| needed > usual);
+    raised.flat_map(|(option, needed, _)| [option.to_owned(), needed.to_string()]).collect()
 }
 
 /// The analysis recurses over statements and expressions, so it gets a stack as deep as they are.

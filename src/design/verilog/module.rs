@@ -131,7 +131,7 @@ impl<'t> Module<'t> {
             self.items.entry(path).or_insert(Item::InterfacePort(variable));
             return;
         }
-        let verilators_own = class.ends_with("TEMP") || variable.name().starts_with("__V");
+        let verilators_own = class.ends_with("TEMP");
         if verilators_own || class == "GENVAR" || variable.is_parameter() || variable.is(Flag::Constant) {
             return;
         }

@@ -1,5 +1,6 @@
 //! Lists the signals of every instance, and says what is stored but cannot be a site.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 
 use super::files::Files;
@@ -44,9 +45,10 @@ pub fn list<'t>(hierarchy: &Hierarchy<'_, 't>, types: &Types<'t>, files: &Files)
     for instance in 0..hierarchy.instances.len() {
         for (index, declaration) in hierarchy.module(instance).declarations.iter().enumerate() {
             let variable = declaration.variable;
-            let verdict = match reached.get(&(instance, index)) {
-                Some(usage) => lister.judge(variable, usage),
-                None => usual.entry(variable).or_insert_with(|| lister.judge(variable, &declaration.usage)).clone(),
+            let verdict = match (reached.get(&(instance, index)), usual.entry(variable)) {
+                (Some(usage), _) => lister.judge(variable, usage)?,
+                (None, Entry::Occupied(known)) => known.get().clone(),
+                (None, Entry::Vacant(new)) => new.insert(lister.judge(variable, &declaration.usage)?).clone(),
             };
             lister.add(instance, declaration, verdict);
         }
@@ -77,11 +79,19 @@ impl<'t> Lister<'_, 't> {
         }
         for (variable, usage) in undeclared {
             let table = self.types.of(variable).memory && !usage.loaded.is_empty() && !usage.exposed.is_empty();
-            let fixed = variable.is(Flag::Constant) || variable.is(Flag::Automatic) || variable.belongs_to_module();
-            if (usage.carries_over() || table) && !fixed && !variable.detail().ends_with("TEMP") {
+            let own = variable.detail().ends_with("TEMP") || variable.belongs_to_module();
+            if (usage.carries_over() || table) && !own && !variable.is(Flag::Constant) && !self.is_automatic(variable) {
                 self.warn(variable, "it is a static variable of a function, task or package");
             }
         }
+    }
+
+    /// For a variable of a function or task. Only the source tells, under older releases.
+    fn is_automatic(&self, variable: Node<'t>) -> bool {
+        let around = std::iter::successors(Some(variable), |node| node.parent());
+        let mut declarations = around.filter(|node| !matches!(node.kind(), "BEGIN" | "GENBLOCK" | "JUMPBLOCK"));
+        variable.is(Flag::Automatic)
+            && declarations.any(|node| node.kind() == "CLASS" || self.files.line_says(node, "automatic"))
     }
 
     /// The whole usage of each variable that hierarchical names reach, by instance and declaration.
@@ -105,17 +115,23 @@ impl<'t> Lister<'_, 't> {
         reached
     }
 
-    fn judge(&mut self, variable: Node<'t>, usage: &Usage) -> Verdict {
+    fn judge(&mut self, variable: Node<'t>, usage: &Usage) -> Result<Verdict> {
         let (of, automatic) = (self.types.of(variable), variable.is(Flag::Automatic));
         let stored = if automatic { Vec::new() } else { usage.stored(of) };
         if let Some(obstacle) = of.obstacle.filter(|&obstacle| obstacle != Obstacle::Event && !stored.is_empty()) {
             self.warn(variable, &format!("it is {}", obstacle.noun()));
         }
+        if usage.reinitialised && usage.carries_over() {
+            let (position, name) = (self.files.position(variable), variable.name());
+            let message =
+                format!("{position}: this Verilator would give `{name}` its initial value again in every cycle");
+            return Err(Error::tool(message).help("declare it outside the block, or as `automatic` if that is meant"));
+        }
         if usage.fed_back {
             self.warn(variable, "it is a net that feeds itself; write the latch as an `always` block");
         }
         let temporary = automatic || stored.is_empty() && usage.is_temporary();
-        Verdict { stored, temporary, source: self.files.line(variable) }
+        Ok(Verdict { stored, temporary, source: self.files.line(variable) })
     }
 
     fn add(&mut self, instance: usize, declaration: &Declaration<'t>, verdict: Verdict) {

@@ -24,6 +24,8 @@ pub struct Usage {
     pub counter: bool,
     /// Whether an `assign` gives it its own value.
     pub fed_back: bool,
+    /// Whether Verilator gives it its initial value again on every edge.
+    pub reinitialised: bool,
 }
 
 impl Usage {
@@ -37,6 +39,7 @@ impl Usage {
         self.exposed.add(&other.exposed);
         self.counter |= other.counter;
         self.fed_back |= other.fed_back;
+        self.reinitialised |= other.reinitialised;
     }
 
     pub fn stored(&self, of: &Type) -> Vec<Stored> {

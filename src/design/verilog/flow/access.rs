@@ -111,7 +111,9 @@ impl<'t> Walk<'_, 't> {
         } else {
             Write::Nonblocking
         };
-        self.array_writes += u64::from(write == Write::Nonblocking && target.subtree().any(|n| n.kind() == "ARRAYSEL"));
+        if write == Write::Nonblocking && self.trigger == Trigger::Edge {
+            self.array_writes += u64::from(target.subtree().any(|node| node.kind() == "ARRAYSEL"));
+        }
         self.write(target, write);
     }
 
@@ -178,8 +180,24 @@ impl<'t> Walk<'_, 't> {
 
     /// An automatic variable starts afresh wherever it is declared.
     pub fn declare(&mut self, variable: Node<'t>) {
-        if variable.is(Flag::Automatic) && !variable.is(Flag::Input) {
+        if variable.is(Flag::Input) {
+            return;
+        }
+        self.path.set_value(variable, None);
+        // Older releases call every variable of a function automatic, so for those the flag says nothing.
+        if variable.is(Flag::Automatic) && variable.belongs_to_module() {
             self.start(variable, None);
+        }
+    }
+
+    /// The language gives a block's static variable its initial value once; older releases do on every pass.
+    pub fn initialise(&mut self, node: Node<'t>) {
+        let Some(object) = node.child(1).and_then(|target| self.object(target)) else { return };
+        if self.trigger == Trigger::Edge {
+            node.child(0).into_iter().for_each(|value| self.read(value));
+            self.touch(object).reinitialised = true;
+        } else {
+            self.assign(node);
         }
     }
 

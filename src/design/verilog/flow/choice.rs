@@ -1,12 +1,13 @@
 //! An `if` with its `else if`s, or a `case`: which arms can be taken, and whether one must be.
 
 use super::path::Path;
+use super::selection::Selection;
 use super::value::{Evaluator, Pattern, WIDEST, mask, signed};
 use crate::design::verilog::tree::{Node, Slot};
 use crate::design::verilog::types::Types;
 
 /// Conditions are tried on all values of at most this many bits.
-const MOST_TRIED_BITS: u64 = 10;
+const MOST_TRIED_BITS: usize = 10;
 
 pub struct Choice<'t> {
     /// What a `case` compares its labels with.
@@ -97,26 +98,35 @@ impl<'t> Choice<'t> {
 
     fn passes_for_all_values(&self, types: &Types<'t>) -> bool {
         let mut inputs = Vec::new();
-        let mut bits = 0;
-        let references =
-            self.tests().chain(self.selector).flat_map(Node::subtree).filter(|node| node.kind() == "VARREF");
-        for variable in references.filter_map(Node::target).filter(|variable| !variable.is_parameter()) {
-            if !inputs.iter().any(|&(input, _)| input == variable) {
-                inputs.push((variable, bits));
-                bits += types.bits(variable);
-            }
-            if bits > MOST_TRIED_BITS {
-                return false;
-            }
+        let evaluator = Evaluator { types, path: None };
+        if self.tests().chain(self.selector).try_for_each(|test| add_inputs(test, evaluator, &mut inputs)).is_none() {
+            return false;
         }
-        let mut path = Path::default();
-        (0..1 << bits).all(|values: u128| {
-            for &(input, offset) in &inputs {
-                path.set_value(input, Some(values >> offset & mask(types.bits(input))));
+        (0..1 << inputs.len()).all(|values: u128| {
+            let mut path = Path::default();
+            for (position, &(variable, bit)) in inputs.iter().enumerate() {
+                path.set_value(variable, Some(path.value(variable).unwrap_or(0) | (values >> position & 1) << bit));
             }
             self.tests().any(|test| self.passes(test, Evaluator { types, path: Some(&path) }) == Some(true))
         })
     }
+}
+
+/// Lists the bits of variables that an expression reads; `None` if they are too many to try.
+fn add_inputs<'t>(node: Node<'t>, evaluator: Evaluator<'_, 't>, inputs: &mut Vec<(Node<'t>, u64)>) -> Option<()> {
+    let Some(selection) = Selection::of(node, evaluator).filter(Selection::is_fixed) else {
+        return node.children().try_for_each(|child| add_inputs(child, evaluator, inputs));
+    };
+    let variable = selection.reference.target()?;
+    for bit in (selection.offset..selection.offset + selection.width).filter(|_| !variable.is_parameter()) {
+        if !inputs.contains(&(variable, bit)) {
+            inputs.push((variable, bit));
+        }
+        if inputs.len() > MOST_TRIED_BITS || bit >= WIDEST {
+            return None;
+        }
+    }
+    Some(())
 }
 
 /// The values that a label of a `case` matches.

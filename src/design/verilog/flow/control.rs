@@ -1,5 +1,7 @@
 //! Statements: sequences, choices, loops and jumps.
 
+use std::collections::HashSet;
+
 use super::choice::Choice;
 use super::path::Stretch;
 use super::{ArrayLoops, Evaluator, Exit, Trigger, Walk, is_initial};
@@ -36,6 +38,7 @@ impl<'t> Walk<'_, 't> {
     pub fn run(&mut self, node: Node<'t>) {
         match node.kind() {
             "BEGIN" | "INITIALAUTOMATIC" | "INITIALAUTOMATICSTMT" => self.run_all(node.children()),
+            "ASSIGN" if node.is(Flag::Initialiser) && self.open_loops == 0 => self.initialise(node),
             "ASSIGN" | "ASSIGNDLY" | "ASSIGNW" => self.assign(node),
             "IF" => self.choose(node, &Choice::of_if(node)),
             "CASE" => self.choose(node, &Choice::of_case(node)),
@@ -91,9 +94,10 @@ impl<'t> Walk<'_, 't> {
         let mut met = None;
         for (position, arm) in choice.arms.iter().enumerate() {
             let body = |walk: &mut Self| walk.run_all(arm.body.iter().copied());
-            let needless = arm.tests.is_empty() && position > 1 - usize::from(choice.selector.is_some()) && {
-                *self.exhaustive.entry(node).or_insert_with(|| choice.is_exhaustive(self.types))
-            };
+            // One `if` alone is never worth the search.
+            let needless = arm.tests.is_empty()
+                && (choice.selector.is_some() || position > 1)
+                && *self.exhaustive.entry(node).or_insert_with(|| choice.is_exhaustive(self.types));
             if needless || by_constants.as_ref().is_some_and(|possible| !possible[position]) {
                 self.run_in_vain_even_in_loop(body);
             } else if possible[position] {
@@ -128,17 +132,18 @@ impl<'t> Walk<'_, 't> {
     /// Follows a loop turn by turn, for as long as its test is known.
     fn repeat(&mut self, node: Node<'t>) {
         let parts: Vec<Node> = node.children().collect();
-        let written: Vec<Node> =
-            node.reach().into_iter().filter(|n| n.is(Flag::Writes)).filter_map(Node::target).collect();
+        let reach = node.reach();
+        let written: HashSet<Node> = reach.iter().filter(|n| n.is(Flag::Writes)).filter_map(|n| n.target()).collect();
         let tested = parts.iter().filter_map(|&part| loop_test(part)).flat_map(Node::subtree);
         for counter in tested.filter(|n| n.is_reference() && n.target().is_some_and(|v| written.contains(&v))) {
             self.mark_counter(counter);
         }
-        let array_writes = self.array_writes;
+        let (array_writes, unrolled) = (self.array_writes, self.unrolled);
         let mut loops = ArrayLoops::default();
         self.open_loops += 1;
         'turns: while !parts.is_empty() {
             self.turns += 1;
+            self.unrolled += reach.len() as u64;
             for (position, &part) in parts.iter().enumerate() {
                 let goes_on = match loop_test(part) {
                     Some(test) => {
@@ -166,7 +171,7 @@ impl<'t> Walk<'_, 't> {
         }
         self.open_loops -= 1;
         if self.array_writes > array_writes {
-            self.array_loops.add(loops);
+            self.array_loops.add(ArrayLoops { most_nodes: self.unrolled - unrolled, ..loops });
         }
     }
 }

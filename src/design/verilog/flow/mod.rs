@@ -38,12 +38,15 @@ pub struct Effects<'t> {
 #[derive(Clone, Copy, Default)]
 pub struct ArrayLoops {
     pub most_turns: u64,
+    /// The nodes of the largest, once unrolled.
+    pub most_nodes: u64,
     pub unbounded: bool,
 }
 
 impl ArrayLoops {
     pub fn add(&mut self, other: Self) {
         self.most_turns = self.most_turns.max(other.most_turns);
+        self.most_nodes = self.most_nodes.max(other.most_nodes);
         self.unbounded |= other.unbounded;
     }
 }
@@ -69,6 +72,7 @@ struct Touched {
     exposed_in_vain: Bits,
     counter: bool,
     fed_back: bool,
+    reinitialised: bool,
 }
 
 /// A block that `break`, `continue`, `return` or `disable` can leave.
@@ -96,6 +100,8 @@ struct Walk<'a, 't> {
     route: usize,
     open_loops: usize,
     turns: u64,
+    /// The nodes of all those turns.
+    unrolled: u64,
     array_writes: u64,
     array_loops: ArrayLoops,
     exhaustive: HashMap<Node<'t>, bool>,
@@ -117,6 +123,7 @@ pub fn follow<'t>(process: Node<'t>, types: &Types<'t>) -> Effects<'t> {
         route: 0,
         open_loops: 0,
         turns: 0,
+        unrolled: 0,
         array_writes: 0,
         array_loops: ArrayLoops::default(),
         exhaustive: HashMap::new(),
@@ -164,10 +171,11 @@ impl<'t> Walk<'_, 't> {
 
     fn finish(self) -> Effects<'t> {
         let usages = self.touched.into_iter().map(|(object, touched)| {
-            let Touched { mut blocking, nonblocking, read, mut exposed, exposed_in_vain, counter, fed_back } = touched;
+            let Touched { mut blocking, nonblocking, read, mut exposed, exposed_in_vain, counter, .. } = touched;
             // A temporary stays one where a parameter switches its uses off.
             exposed.add(&exposed_in_vain.without(&blocking));
-            let mut usage = Usage { read, exposed, counter, fed_back, ..Usage::default() };
+            let mut usage = Usage { read, exposed, counter, ..Usage::default() };
+            (usage.fed_back, usage.reinitialised) = (touched.fed_back, touched.reinitialised);
             match self.trigger {
                 Trigger::Start => {
                     blocking.add(&nonblocking);

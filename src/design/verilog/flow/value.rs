@@ -79,7 +79,10 @@ impl<'t> Evaluator<'_, 't> {
                 let low = node.child(1)?;
                 Some(self.pattern(node.child(0)?)?.above(self.pattern(low)?, self.types.bits(low)))
             }
-            "REPLICATE" if self.types.bits(node.child(0)?) == width => self.pattern(node.child(0)?),
+            "REPLICATE" => {
+                let (copy, bits) = (self.pattern(node.child(0)?)?, self.types.bits(node.child(0)?));
+                Some((1..width / bits).fold(copy, |all, _| all.above(copy, bits)))
+            }
             _ => self.definition(node).and_then(|value| self.pattern(value)),
         };
         literal.or_else(|| self.value(node).map(Pattern::exactly))

@@ -46,6 +46,8 @@ pub enum Flag {
     Unnamed,
     /// A sensitivity to edges, not to levels.
     Edge,
+    /// An assignment that stands for the initial value of the static variable before it.
+    Initialiser,
 }
 
 /// One node, as a reader describes it. Links are the addresses of the dump, and 0 is none.
@@ -65,6 +67,10 @@ struct Draft {
 impl Draft {
     fn set(&mut self, flag: Flag) {
         self.flags |= 1 << flag as u16;
+    }
+
+    fn has(&self, flag: Flag) -> bool {
+        self.flags & (1 << flag as u16) != 0
     }
 
     fn set_direction(&mut self, direction: &str) {
@@ -207,7 +213,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn is(self, flag: Flag) -> bool {
-        self.entry().draft.flags & (1 << flag as u16) != 0
+        self.entry().draft.has(flag)
     }
 
     /// The left and right bound of a vector or array type.

@@ -8,21 +8,38 @@ use super::{Builder, Draft, Flag, Slot, Tree, decode};
 /// `None` if it holds no tree.
 pub fn read_text(dump: impl BufRead) -> io::Result<Option<Tree>> {
     let mut builder = Builder::default();
-    let mut kinds: Vec<String> = Vec::new();
+    // The kind and position of each open node.
+    let mut open: Vec<(String, String)> = Vec::new();
     for bytes in dump.split(b'\n') {
         let bytes = bytes?;
         let text = String::from_utf8_lossy(&bytes);
         // What is no node is the heading, an index of types, or the rest of a string.
-        let Some(line) = Line::split(&text).filter(|line| line.depth <= kinds.len()) else { continue };
-        kinds.truncate(line.depth);
+        let Some(line) = Line::split(&text).filter(|line| line.depth <= open.len()) else { continue };
+        open.truncate(line.depth);
         builder.open.truncate(line.depth);
-        let draft = line.describe(kinds.last().map_or("", String::as_str));
+        let (parent, position) = open.last().map_or(("", ""), |(kind, position)| (kind, position));
+        let draft = line.describe(parent);
+        // In the source, a target and its `=` never start in the same column.
+        if (parent, line.operand, line.position) == ("ASSIGN", 2, position) {
+            mark_initialiser(&mut builder, draft.target);
+        }
         let (kind, file) = (builder.word(line.kind), builder.word(line.file));
         let entry = builder.open();
         (entry.kind, entry.file, entry.draft) = (kind, file, draft);
-        kinds.push(line.kind.to_owned());
+        open.push((line.kind.to_owned(), line.position.to_owned()));
     }
     Ok(builder.finish())
+}
+
+/// Marks the open assignment, if it follows the declaration of its static `variable`.
+fn mark_initialiser(builder: &mut Builder, variable: u64) {
+    if let [.., block, assignment] = builder.open[..]
+        && let [.., before, _] = builder.nodes[block as usize].children[..]
+        && let declared = &builder.nodes[before as usize].draft
+        && (declared.address == variable && !declared.has(Flag::Automatic) && &*declared.detail == "VAR")
+    {
+        builder.nodes[assignment as usize].draft.set(Flag::Initialiser);
+    }
 }
 
 struct Line<'a> {
@@ -31,6 +48,7 @@ struct Line<'a> {
     operand: u8,
     kind: &'a str,
     address: u64,
+    position: &'a str,
     file: &'a str,
     line: u32,
     rest: &'a str,
@@ -51,6 +69,7 @@ impl<'a> Line<'a> {
             operand: path.bytes().last().map_or(0, |digit| digit - b'0'),
             kind,
             address: address(text)?,
+            position,
             file,
             line: line.trim_end_matches(|c: char| !c.is_ascii_digit()).parse().ok()?,
             rest,
