@@ -115,7 +115,8 @@ impl FaultList {
 
 /// Also drops the apostrophe that keeps a cell text in a spreadsheet, and quotes that follow a space.
 fn clean(cell: &str) -> &str {
-    cell.trim().trim_start_matches('\'').trim_matches('"').trim()
+    let cell = cell.trim().trim_start_matches('\'');
+    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).trim()
 }
 
 fn sites(text: &str, catalog: &Catalog) -> Result<SmallVec<[Bit; 1]>> {

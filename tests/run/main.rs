@@ -29,6 +29,7 @@ module dut(input clk, input rst, input [3:0] step, output reg [7:0] count, outpu
   always @(posedge clk) begin
     count <= rst ? 0 : count + step;
     log[where] <= count;
+    if (rst) where <= 0;
   end
 endmodule";
 

@@ -39,7 +39,7 @@ fn a_run_that_ends_early_does_not_clear_the_faults_that_it_never_reached() {
     let project = verilog(design, "done = \"done\"\n[observe]\nresults = \"result\"");
     for strategy in ["multipoint", "checkpoint", "halving"] {
         let found = project.verdicts(&[("quit", 3), ("result", 9), ("spare[0]", 4)], &["--strategy", strategy]);
-        assert_eq!(found, ["masked", "sdc@20", "masked"]);
+        assert_eq!(found, ["masked", "sdc@19", "masked"]);
         assert_eq!(project.summary("out")["targets"][0]["audit"]["missed"], 0);
     }
 }

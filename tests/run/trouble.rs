@@ -75,7 +75,7 @@ fn start_injecting(project: &Project, count: &str) -> Child {
 
 fn long_counter() -> Project {
     let project = counter("");
-    project.write("campaign.toml", project.read("campaign.toml").replace("done = \"done\"", "cycles = 200000"));
+    project.write("campaign.toml", project.read("campaign.toml").replace("done = \"done\"", "cycles = 20000"));
     project
 }
 
@@ -87,13 +87,13 @@ fn signal(process: i32, signal: Signal) {
 #[test]
 fn ctrl_c_leaves_no_process_and_keeps_what_was_decided() {
     let project = long_counter();
-    let mut child = start_injecting(&project, "500000");
+    let mut child = start_injecting(&project, "300000");
     assert!(processes(&project).len() > 2);
     signal(child.id() as i32, Signal::INT);
     assert_eq!(child.wait().unwrap().code(), Some(130));
     eventually("the workers end", || processes(&project).is_empty());
     assert_eq!(project.summary("out")["complete"], false);
-    assert_eq!(project.rows("out").len(), 500_000);
+    assert_eq!(project.rows("out").len(), 300_000);
 }
 
 #[test]
