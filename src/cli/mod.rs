@@ -2,7 +2,9 @@
 
 mod doctor;
 mod init;
+mod plan;
 mod run;
+mod tables;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -27,6 +29,10 @@ const EXIT_STATUS: &str = "Exit status: 0 finished and every gate held; 1 a gate
 enum Command {
     /// Run a campaign: inject faults, and find those that cause errors
     Run(run::Arguments),
+    /// Find the best group size and split for an error probability
+    Plan(plan::Arguments),
+    /// Show the paper's tables beside the model, synthetic faults and campaigns
+    Tables(tables::Arguments),
     /// Write an example campaign into this folder
     Init(init::Arguments),
     /// Show the outside programs found, and what to install
@@ -66,6 +72,8 @@ fn status(kind: Kind) -> u8 {
 fn execute(command: &Command) -> Result<Answer> {
     match command {
         Command::Run(arguments) => tool::interrupt::install().and_then(|()| run::run(arguments)),
+        Command::Plan(arguments) => plan::run(arguments).map(Answer::from),
+        Command::Tables(arguments) => tables::run(arguments).map(Answer::from),
         Command::Init(arguments) => init::run(arguments).map(Answer::from),
         Command::Doctor => Ok(doctor::run()),
     }

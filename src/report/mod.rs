@@ -1,6 +1,7 @@
 //! Results, progress and errors as people read them.
 
 mod diagnostic;
+pub mod paper;
 mod progress;
 mod terminal;
 mod text;

@@ -26,11 +26,11 @@ use audit::Audit;
 pub use first_layer::FirstLayer;
 use grouping::{Grouping, Scheme};
 use halving::Halving;
-pub use model::{Plan, error_count_chances};
+pub use model::{Plan, error_count_chances, searched_with_checkpoints};
 use multipoint::Multipoint;
 use pool::Pool;
 pub use strategy::Strategy;
-pub use synthetic::simulate;
+pub use synthetic::{CHECKPOINTS, simulate};
 
 const WIDEST_SINGLE_WAVE: usize = 16_384;
 
@@ -111,7 +111,7 @@ impl Search {
             Strategy::Single | Strategy::Auto => Method::Alone(0..count),
             Strategy::Multipoint => grouped(Box::new(Multipoint::new(false))),
             Strategy::Checkpoint => grouped(Box::new(Multipoint::new(true))),
-            Strategy::Halving => grouped(Box::new(Halving::default())),
+            Strategy::Halving => grouped(Box::<Halving>::default()),
         };
         Self { method, audit: Audit::new(random(b"auditing")), runs: 0, errors: 0 }
     }

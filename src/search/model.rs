@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+use statrs::distribution::{Binomial, Discrete};
 
 /// The numbers of parts that the paper considers.
 const SPLITS: RangeInclusive<usize> = 2..=5;
@@ -97,14 +98,29 @@ pub fn split<T>(faults: &[T], groups: usize) -> impl Iterator<Item = &[T]> {
     (0..parts).map(move |part| &faults[part * count / parts..(part + 1) * count / parts])
 }
 
-/// The chances that `k` faults hold no error, one, two, and three or more (eq. 1).
+/// The chance that `k` faults hold exactly `errors` (eq. 1).
+fn chance_of(errors: usize, p: f64, k: usize) -> f64 {
+    Binomial::new(p, k as u64).expect("p is a probability").pmf(errors as u64)
+}
+
+/// The chances that `k` faults hold no error, one, two, and three or more.
 pub fn error_count_chances(p: f64, k: usize) -> [f64; 4] {
-    let n = k as f64;
-    let exactly = |errors: i32, ways: f64| {
-        if ways == 0.0 { 0.0 } else { ways * p.powi(errors) * (1.0 - p).powf(n - f64::from(errors)) }
-    };
-    let [none, one, two] = [exactly(0, 1.0), exactly(1, n), exactly(2, n * (n - 1.0) / 2.0)];
+    let [none, one, two] = [0, 1, 2].map(|errors| chance_of(errors, p, k));
     [none, one, two, (1.0 - none - one - two).max(0.0)]
+}
+
+/// The mean number of faults left to search in a group of `k` with one error, two, and three or more, if each
+/// error shows at the next of evenly spaced `checkpoints`. `None` where the group cannot have so many.
+pub fn searched_with_checkpoints(p: f64, k: usize, checkpoints: u64) -> [Option<f64>; 3] {
+    let searched = |errors: usize| {
+        // A harmless fault is spared if every error shows at an earlier checkpoint than its own.
+        let all_earlier = (0..checkpoints).map(|earlier| (earlier as f64 / checkpoints as f64).powi(errors as i32));
+        k as f64 - (k - errors) as f64 * all_earlier.sum::<f64>() / checkpoints as f64
+    };
+    [1..=k.min(1), 2..=k.min(2), 3..=k].map(|counts| {
+        let chance: f64 = counts.clone().map(|errors| chance_of(errors, p, k)).sum();
+        (chance > 0.0).then(|| counts.map(|errors| chance_of(errors, p, k) * searched(errors)).sum::<f64>() / chance)
+    })
 }
 
 #[cfg(test)]
@@ -176,7 +192,7 @@ mod tests {
 
     #[test]
     fn the_chances_of_error_counts_are_binomial() {
-        assert_eq!(error_count_chances(0.5, 4), [1.0 / 16.0, 4.0 / 16.0, 6.0 / 16.0, 5.0 / 16.0]);
+        assert_eq!(error_count_chances(0.5, 4).map(|chance| (16_000.0 * chance).round()), [1e3, 4e3, 6e3, 5e3]);
         assert_eq!(error_count_chances(1.0, 1), [0.0, 1.0, 0.0, 0.0]);
     }
 }

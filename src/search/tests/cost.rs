@@ -119,6 +119,7 @@ fn first_layer_groups_hold_binomial_numbers_of_errors() {
         }
     }
     assert_eq!([0, 1, 2, 3].map(|errors| plain.mean_searched(errors).unwrap()), [0.0, 27.0, 27.0, 27.0]);
-    // The error itself, and the others that come no later than its checkpoint: 11 in 21 of them.
-    assert!((narrowed.mean_searched(1).unwrap() - (1.0 + 26.0 * 11.0 / 21.0)).abs() < 0.7, "{narrowed:?}");
+    for (expected, errors) in searched_with_checkpoints(0.0285, 27, CHECKPOINTS).into_iter().zip(1..) {
+        assert!((narrowed.mean_searched(errors).unwrap() - expected.unwrap()).abs() < 1.0, "{narrowed:?}");
+    }
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::synthetic::{CHECKPOINTS, INTERVAL, next_checkpoint};
+use super::synthetic::{INTERVAL, next_checkpoint};
 use super::*;
 
 const GROUPED: [Strategy; 3] = [Strategy::Multipoint, Strategy::Checkpoint, Strategy::Halving];
