@@ -7,6 +7,7 @@ mod rtl;
 mod shape;
 mod signal;
 mod verilog;
+pub mod vhdl;
 
 pub use bits::{Bit, BitSet};
 pub use catalog::Catalog;

@@ -1,0 +1,107 @@
+//! VHDL to Verilog, under the source's names. GHDL turns each process into plain selections and
+//! operators; what is stored, and how it is printed, is decided here. See `docs/vhdl.md`.
+
+mod circuit;
+mod dump;
+mod flatten;
+mod gates;
+mod ghdl;
+mod graph;
+mod indices;
+mod memory;
+mod objects;
+mod operators;
+mod paths;
+mod resolve;
+mod signals;
+mod spelling;
+mod storage;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod verilog;
+
+use std::ffi::OsString;
+use std::fs;
+
+use self::circuit::Circuit;
+use self::dump::Netlist;
+use self::flatten::Flat;
+use self::ghdl::Ghdl;
+use self::objects::Hierarchy;
+use self::spelling::Spelling;
+use self::syntax::Syntax;
+use super::{Design, Role, Rtl};
+use crate::config::{Language, Sources};
+use crate::error::{Error, IoContext, Result};
+use crate::tool::CacheKey;
+
+/// The passes recurse along the longest path through the logic. Only the pages used are mapped.
+const STACK_BYTES: usize = 1 << 30;
+
+pub fn elaborate(sources: &Sources) -> Result<Design> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || translate(sources));
+        let thread = thread.map_err(|cause| Error::tool(format!("cannot start a thread: {cause}")))?;
+        thread.join().unwrap_or_else(|_| Err(Error::bug("the translation to Verilog failed")))
+    })
+}
+
+fn translate(sources: &Sources) -> Result<Design> {
+    let ghdl = Ghdl::analyse(sources)?;
+    let syntax = Syntax::read(&ghdl)?;
+    syntax.check_generics(&ghdl)?;
+    let mut flat = Flat::default();
+    let netlists = synthesise(&ghdl, &mut flat.warnings)?;
+    let hierarchy = Hierarchy::elaborate(&ghdl, &netlists[0])?;
+    for netlist in netlists {
+        flat.add(&Netlist::parse(&netlist)?, &hierarchy, &syntax)?;
+    }
+    let mut circuit = Circuit::build(&mut flat, &hierarchy)?;
+    let signals = signals::list(&mut circuit, &mut flat, &hierarchy, &Spelling::read(&ghdl.files)?);
+    if !signals.iter().any(|signal| signal.role == Role::Input) {
+        let message = format!("`{}` has no input port, so it cannot be translated for Verilator", sources.top.value);
+        return Err(sources.top.error(message).help("name the design under test as `top`, not its test bench"));
+    }
+    Ok(Design { language: Language::Vhdl, signals, rtl: store(&circuit)?, warnings: flat.warnings })
+}
+
+/// The netlist, and possibly a second one that adds its assertions.
+fn synthesise(ghdl: &Ghdl, warnings: &mut Vec<String>) -> Result<Vec<String>> {
+    // GHDL's inference of registers drops some and garbles others, so `-di` turns it off.
+    if let Ok(plain) = ghdl.synthesise(&["-di"]) {
+        return Ok(vec![plain]);
+    }
+    // GHDL 2.0 needs it for an assertion under a condition, and all releases for a second driver.
+    let (plain, inferred) = (ghdl.synthesise(&["-di", "--no-formal"]), ghdl.synthesise(&[]));
+    match (plain, inferred) {
+        (plain, Ok(inferred)) => Ok(plain.into_iter().chain([inferred]).collect()),
+        (plain, Err(cause)) => {
+            let netlist = plain.or_else(|first| {
+                ghdl.synthesise(&["--no-formal"])
+                    .map_err(|second| if first.message.contains("multiple assignments") { second } else { first })
+            })?;
+            let cause = cause.message.lines().nth(1).unwrap_or_default();
+            warnings.push(format!("GHDL cannot synthesise the design's assertions, so none is checked: {cause}"));
+            Ok(vec![netlist])
+        }
+    }
+}
+
+fn store(circuit: &Circuit) -> Result<Rtl> {
+    const FILE: &str = "translated.sv";
+    let text = verilog::print(circuit);
+    let write = |folder: &std::path::Path| fs::write(folder.join(FILE), &text).on("write", &folder.join(FILE));
+    let file = CacheKey::new("vhdl-verilog").add(&text).entry(write)?.join(FILE);
+    let flags = [
+        "--top-module",
+        verilog::MODULE,
+        "-Wno-fatal",
+        "-Wno-lint",
+        "-Wno-style",
+        "-Wno-MULTIDRIVEN",
+        "-Wno-UNOPTFLAT",
+    ];
+    let arguments = flags.into_iter().map(OsString::from).chain([file.clone().into()]).collect();
+    Ok(Rtl { arguments, files: vec![file], variables: signals::variables(circuit), hidden_state: None })
+}
