@@ -41,7 +41,8 @@ impl<'a> Reader<'a> {
         let mut inputs =
             (0..gate.inputs.len()).map(|index| self.input(scope, gate, index)).collect::<Result<Vec<_>>>()?;
         if let Some(operation) = gate.position.as_ref().and_then(|position| self.syntax.operations.get(position)) {
-            let uncut = [self.uncut(scope, gate, 0)?, self.uncut(scope, gate, 1)?];
+            let compares = operators::integer_side(operation).filter(|_| width == 1 && inputs.len() == 2);
+            let uncut = compares.map(|side| self.uncut(scope, gate, side)).transpose()?.flatten();
             let mended = operators::mend(&mut self.flat.graph, (scope.module, gate), operation, &mut inputs, uncut);
             if let Some(value) = mended {
                 return Ok(value);
@@ -84,11 +85,10 @@ impl<'a> Reader<'a> {
                 _ => {}
             }
         }
-        // GHDL first widens a subtype to `integer`, and then bypasses that gate.
-        let mut own =
-            module.before(gate).take_while(|other| other.position == gate.position || other.position.is_none());
-        let widened =
-            own.find(|other| other.kind.ends_with("extend") && other.input(0) == Some(net) && other.width() >= 31);
+        // GHDL first widens a narrow integer, and then bypasses that gate.
+        let widens =
+            |other: &&Gate| other.kind.ends_with("extend") && other.input(0) == Some(net) && other.width() >= 31;
+        let widened = if net.width < 31 { module.before(gate).find(widens) } else { None };
         let value = self.value(scope, widened.map_or(net, |widened| widened.outputs[0]))?;
         Ok((self.flat.graph.width(value) >= 31).then(|| self.flat.graph.resize(value, 32, false)))
     }

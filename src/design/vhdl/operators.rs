@@ -150,23 +150,27 @@ pub fn constant(gate: &Gate) -> Option<(Vec<bool>, bool)> {
     })
 }
 
+/// Which operand is the integer, in an operation on an integer and a vector.
+pub fn integer_side(operation: &str) -> Option<usize> {
+    match operation.split('_').collect::<Vec<_>>()[..] {
+        ["IEEE", .., "INT" | "NAT", _] => Some(0),
+        ["IEEE", .., "INT" | "NAT"] => Some(1),
+        _ => None,
+    }
+}
+
 /// Corrects the `inputs` of a gate that GHDL builds wrongly for the VHDL `operation`, or replaces it.
-/// `uncut` gives an operand as it was before GHDL fitted it to the gate's width.
+/// `uncut` is the integer operand as it was before GHDL fitted it to the gate's width.
 pub fn mend(
     graph: &mut Graph,
     (module, gate): (&Module, &Gate),
     operation: &str,
     inputs: &mut [Id],
-    uncut: [Option<Id>; 2],
+    uncut: Option<Id>,
 ) -> Option<Id> {
     let words: Vec<&str> = operation.split('_').collect();
     let has = |word| words.contains(&word);
-    let integer = match words[..] {
-        ["IEEE", .., "INT" | "NAT", _] => Some(0),
-        ["IEEE", .., "INT" | "NAT"] => Some(1),
-        _ => None,
-    };
-    match (gate.kind.as_str(), &mut *inputs, integer) {
+    match (gate.kind.as_str(), &mut *inputs, integer_side(operation)) {
         // `resize` keeps the sign, where GHDL keeps only low bits.
         ("$strunc", &mut [a], _) if has("RESIZE") && has("SGN") && gate.width() > 0 => {
             let parts = [graph.slice(a, 0, gate.width() - 1), sign(graph, a)];
@@ -187,7 +191,7 @@ pub fn mend(
         }
         // GHDL cuts the integer to the vector's length, so that `nibble < 16` is never true.
         ("$eq" | "$ne" | "$ult" | "$ule" | "$ugt" | "$uge" | "$slt" | "$sle" | "$sgt" | "$sge", [_, _], Some(side)) => {
-            let (whole, length) = (uncut[side]?, graph.width(inputs[side]));
+            let (whole, length) = (uncut?, graph.width(inputs[side]));
             // Synopsys' packages cut it too, but keep one more bit for a sign.
             let width = match (has("NUMERIC"), has("UNSIGNED")) {
                 (true, _) => length.max(32) + 1,
