@@ -1,0 +1,100 @@
+//! `cargo bench [-- [--quick] [leon2] [serv]]`: see `docs/performance.md`.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../icarus/fetch.rs"]
+mod fetch;
+mod memory;
+mod plain;
+mod product;
+mod system;
+mod translation;
+
+use std::array;
+use std::time::Duration;
+
+use plain::PlainModel;
+use product::Product;
+use system::System;
+
+/// How much to measure.
+struct Effort {
+    rounds: usize,
+    /// Divides every number of faults.
+    divisor: usize,
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let given = |word: &str| arguments.iter().any(|argument| argument == word);
+    // `cargo test --all-targets` runs this too, unoptimised and without the flag.
+    if !given("--bench") {
+        println!("The benchmark runs under `cargo bench`.");
+        return;
+    }
+    let effort = if given("--quick") { Effort { rounds: 1, divisor: 10 } } else { Effort { rounds: 3, divisor: 1 } };
+    let names: Vec<&String> = arguments.iter().filter(|argument| !argument.starts_with("--")).collect();
+    let systems = match &names[..] {
+        [] => System::NAMES.map(System::named).into(),
+        names => names.iter().map(|name| System::named(name)).collect::<Vec<_>>(),
+    };
+    for system in &systems {
+        let product = Product::build(system);
+        println!("\n{}: {} cycles a run", system.name, product.golden_cycles);
+        single_against_plain(system, &product, &effort);
+        jobs_and_faults(system, &product, &effort);
+        let megabytes = product.peak_bytes(system.full_count.map(|count| count / effort.divisor)) as f64 / 1e6;
+        println!(
+            "  {:<48}{megabytes:>7.0} MB{}",
+            "peak memory, all processes",
+            against(megabytes, Goal::AtMost(500.0))
+        );
+    }
+}
+
+fn single_against_plain(system: &System, product: &Product, effort: &Effort) {
+    let plain = PlainModel::build(system, product.translation(), product.golden_cycles);
+    let runs = 5000 / effort.divisor;
+    product.list_masked_faults(runs);
+    let [single, cycles_only, process] = fastest(effort.rounds, || {
+        [product.seconds_a_single_run(), plain.seconds_a_run(runs), plain.seconds_a_process(runs / 10)]
+    });
+    ratio("single / plain, its cycles only", single, cycles_only, Goal::AtMost(1.5));
+    ratio("single / plain, with its process start", single, process, Goal::AtMost(1.5));
+}
+
+fn jobs_and_faults(system: &System, product: &Product, effort: &Effort) {
+    let count = system.count / effort.divisor;
+    let [one_job, one_job_whole, two_jobs, two_jobs_whole, tenth, tenth_whole] = fastest(effort.rounds, || {
+        let [one, two, tenth] =
+            [(count, 1), (count, 2), (count / 10, 2)].map(|(count, jobs)| product.time(count, jobs));
+        [one.inject, one.whole, two.inject, two.whole, tenth.inject, tenth.whole]
+    });
+    ratio("one job / two jobs, injection", one_job, two_jobs, Goal::AtLeast(1.8));
+    ratio("one job / two jobs, whole command", one_job_whole, two_jobs_whole, Goal::AtLeast(1.8));
+    ratio("ten times the faults / one times, injection", two_jobs, tenth, Goal::AtMost(11.0));
+    ratio("ten times the faults / one times, whole command", two_jobs_whole, tenth_whole, Goal::AtMost(11.0));
+}
+
+/// The least of each time. Measuring them in turn spreads a slow spell of the machine over all.
+fn fastest<const N: usize>(rounds: usize, measure: impl Fn() -> [f64; N]) -> [f64; N] {
+    (0..rounds).map(|_| measure()).fold([f64::INFINITY; N], |best, new| array::from_fn(|at| best[at].min(new[at])))
+}
+
+enum Goal {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+fn against(value: f64, goal: Goal) -> String {
+    let (goal, met) = match goal {
+        Goal::AtMost(most) => (format!("at most {most}"), value <= most),
+        Goal::AtLeast(least) => (format!("at least {least}"), value >= least),
+    };
+    format!("   {goal:<13}{:<7}", if met { "met" } else { "MISSED" })
+}
+
+fn ratio(label: &str, above: f64, below: f64, goal: Goal) {
+    let [above_text, below_text] = [above, below].map(|time| format!("{:.1?}", Duration::from_secs_f64(time)));
+    println!("  {label:<48}{:>7.2}   {} {above_text} / {below_text}", above / below, against(above / below, goal));
+}
