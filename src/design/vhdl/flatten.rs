@@ -227,6 +227,11 @@ impl<'a> Reader<'a> {
             let message = format!("{}`{name}` is an instance of `{}`, which has no entity", gate.place(), module.name);
             return Err(Error::tool(message).help("add the file with that entity, or a model of it, to `sources`"));
         }
+        if gate.position.as_ref().is_some_and(|position| self.syntax.cut_off.contains(position)) {
+            let message = format!("{}GHDL's synthesis does not connect the `inout` ports of `{name}`", gate.place());
+            return Err(Error::tool(message)
+                .help(format!("instantiate its entity directly: `{}: entity work. ...`", gate.name)));
+        }
         let inputs = (0..gate.inputs.len()).map(|index| self.input(scope, gate, index)).collect::<Result<Vec<_>>>()?;
         let outside: Vec<_> = gate.outputs.iter().map(|net| scope.owners.get(&net.id).copied()).collect();
         let outputs = self.instance(module, &name, Some(&inputs), &outside)?;

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
     }
 
     /// An integer operand as 32 bits, before GHDL fitted it to this gate.
-    pub fn uncut(&mut self, scope: &mut Scope<'a>, gate: &Gate, index: usize) -> Result<Option<Id>> {
+    fn uncut(&mut self, scope: &mut Scope<'a>, gate: &Gate, index: usize) -> Result<Option<Id>> {
         let module = scope.module;
         let Some(mut net) = gate.input(index) else { return Ok(None) };
         if let Some(fitting) = module.driver(net).filter(|source| source.position == gate.position) {

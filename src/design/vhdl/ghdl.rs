@@ -9,6 +9,8 @@ use std::time::Duration;
 use regex::Regex;
 use tempfile::TempDir;
 
+use super::rewrite::{self, Rewrite};
+use super::syntax::Position;
 use crate::config::{Parameter, Sources, Standard};
 use crate::error::{Error, IoContext, Result, did_you_mean};
 use crate::tool::{self, CacheKey, Cxx, Finished, Program, Tool, run};
@@ -20,6 +22,8 @@ pub struct Ghdl<'a> {
     pub program: Program,
     /// The files that the top needs, each after those that it uses.
     pub files: Vec<PathBuf>,
+    /// What synthesis reads in their place.
+    copies: Vec<PathBuf>,
     options: Vec<String>,
     scratch: TempDir,
 }
@@ -48,7 +52,8 @@ impl<'a> Ghdl<'a> {
         let mut options = vec![format!("--std={flag}"), "-fsynopsys".into(), "-fexplicit".into(), "-frelaxed".into()];
         options.extend(own_library(sources)?.map(|name| format!("--work={name}")));
         options.extend(sources.flags.iter().cloned());
-        let mut ghdl = Self { sources, program, files: Vec::new(), options, scratch: tool::scratch()? };
+        let mut ghdl =
+            Self { sources, program, files: Vec::new(), copies: Vec::new(), options, scratch: tool::scratch()? };
         let analysed = |command: &mut Command| {
             complain(run(command, LIMIT)?, &format!("GHDL cannot analyse the design as VHDL-{year}")).map_err(|error| {
                 error.help("mend that line, add the file that it needs to `sources`, or set `standard` in [design]")
@@ -58,11 +63,12 @@ impl<'a> Ghdl<'a> {
         ghdl.check_top(&analysed(&mut ghdl.command("--dir", "library")?)?.stdout)?;
         // GHDL leaves files with absolute paths out of the order.
         let depth = fs::canonicalize(&sources.folder).on("read", &sources.folder)?.components().count();
-        let relative = |file: &PathBuf| joined(&"../".repeat(depth), file.strip_prefix("/").unwrap_or(file));
+        let relative = |file: &PathBuf| joined("../".repeat(depth), file.strip_prefix("/").unwrap_or(file));
         analysed(ghdl.command("-i", "order")?.args(sources.files.iter().map(relative)))?;
         let order = analysed(ghdl.command("--elab-order", "order")?.arg(&sources.top.value))?.stdout;
         let file = |line| sources.files.iter().find(|file| relative(file).to_string_lossy() == line).cloned();
         ghdl.files = order.lines().filter_map(file).collect();
+        ghdl.copies = ghdl.files.clone();
         // The order alone does not check what is inside the units.
         analysed(ghdl.command("-s", "library")?.args(&ghdl.files))?;
         Ok(ghdl)
@@ -109,20 +115,53 @@ impl<'a> Ghdl<'a> {
         self.sources.parameters.iter().map(|(name, value)| format!("-g{}={}", name.value, text(value))).collect()
     }
 
+    /// From now on the syntax tree and the netlist are those of rewritten copies.
+    pub fn rewrite(&mut self, rewrites: &[(Position, Rewrite)]) -> Result<()> {
+        self.copies = self.files.iter().map(|file| joined(self.scratch("copies"), file).into()).collect();
+        self.files.iter().zip(&self.copies).try_for_each(|(file, copy)| rewrite::copy(file, copy, rewrites))
+    }
+
+    /// Runs `command` on the copies, which its output then names as the files that they stand for.
+    fn run_on_copies(&self, mut command: Command, last: &[&str]) -> Result<Finished> {
+        let mut finished = run(command.args(&self.copies).args(last), LIMIT)?;
+        if self.copies != self.files {
+            let folder = self.scratch("copies").to_string_lossy().into_owned();
+            finished.stdout = finished.stdout.replace(&folder, "");
+            finished.stderr = finished.stderr.replace(&folder, "");
+        }
+        Ok(finished)
+    }
+
     /// The analysed syntax tree, as XML.
     pub fn syntax_tree(&self) -> Result<String> {
-        let finished = run(self.command("--file-to-xml", "empty")?.args(&self.files), LIMIT)?;
+        let finished = self.run_on_copies(self.command("--file-to-xml", "empty")?, &[])?;
         Ok(complain(finished, "GHDL cannot print the design's syntax tree")?.stdout)
     }
 
     /// The netlist, before the passes that drop unread registers and merge them into memories.
     pub fn synthesise(&self, flags: &[&str]) -> Result<String> {
-        let mut command = self.command("--synth", "empty")?;
-        command.args(["--out=dump", "--latches", "-dc", "-dm2", "-de"]).args(flags).args(self.generics());
-        let finished = run(command.args(&self.files).arg("-e").arg(&self.sources.top.value), LIMIT)?;
         let help = "rewrite that construct, or put code that only simulates between `-- pragma translate_off` and \
                     `-- pragma translate_on`";
-        Ok(complain(finished, "GHDL cannot synthesise the design").map_err(|error| error.help(help))?.stdout)
+        let finished = complain(self.run_synthesis(flags)?, "GHDL cannot synthesise the design");
+        Ok(finished.map_err(|error| error.help(help))?.stdout)
+    }
+
+    fn run_synthesis(&self, flags: &[&str]) -> Result<Finished> {
+        let mut command = self.command("--synth", "empty")?;
+        command.args(["--out=dump", "--latches", "-dc", "-dm2", "-de"]).args(flags).args(self.generics());
+        self.run_on_copies(command, &["-e", &self.sources.top.value])
+    }
+
+    /// A crash of synthesis names no line of the design: this adds the last that it worked on.
+    pub fn locate_crash(&self, mut error: Error) -> Error {
+        if error.message.contains("GHDL Bug occurred")
+            && let Ok(traced) = self.run_synthesis(&["-di", "--no-formal", "-t"])
+            && let Some(last) = traced.stdout.lines().rev().find_map(|line| line.strip_prefix("Execute statement at "))
+            && let Some((file, line)) = last.rsplit_once(' ')
+        {
+            error.message = format!("{file}:{line}: at or after this statement, {}", error.message);
+        }
+        error
     }
 
     /// Builds the simulation, and gives the command that runs it with the VPI module `source`.
@@ -179,8 +218,8 @@ impl<'a> Ghdl<'a> {
     }
 }
 
-fn joined(option: &str, path: &Path) -> OsString {
-    let mut text = OsString::from(option);
+fn joined(option: impl Into<OsString>, path: &Path) -> OsString {
+    let mut text = option.into();
     text.push(path);
     text
 }
@@ -212,7 +251,11 @@ pub fn complain(mut finished: Finished, what: &str) -> Result<Finished> {
             if line.starts_with(['/', '*']) || line.starts_with("error") {
                 keep = !line.contains(":warning:") && !line.contains(":note:");
             }
+            // Of a crash, only the exception says anything.
+            let noise = ["Please report", "Compiled with", "Target:", "Command line", "Exception", "Call stack", "0x"];
             keep && !line.is_empty()
+                && !noise.iter().any(|start| line.starts_with(start))
+                && !line.contains("--workdir=")
         });
         finished.stderr = lines.collect::<Vec<_>>().join("\n");
     }

@@ -54,12 +54,7 @@ impl<'a> Reader<'a> {
         };
         let mut value = self.input(scope, gate, 0)?;
         if gate.position.as_ref().is_some_and(|position| self.syntax.slices.contains(position)) {
-            let factor;
-            (value, factor) = self.slice_number(scope, gate)?;
-            // GHDL leaves what is less than a step in elements, not bits.
-            if index.offset < factor {
-                index.offset *= step / factor;
-            }
+            value = self.slice_number(scope, gate)?;
             max = room.saturating_sub(index.offset) / step;
         }
         let bits = self.flat.graph.width(value).min(bits_for(max));
@@ -68,9 +63,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Which of the possible slices is meant, and how many elements lie between two of them. GHDL
-    /// works it out in the width of the innermost variable, which overflows, and ignores what wraps.
-    fn slice_number(&mut self, scope: &mut Scope<'a>, memidx: &'a Gate) -> Result<(Id, usize)> {
+    /// Which of the possible slices is meant. GHDL works that out in the width of the innermost
+    /// variable, which overflows, and ignores the steps that wrap around.
+    fn slice_number(&mut self, scope: &mut Scope<'a>, memidx: &'a Gate) -> Result<Id> {
         let module = scope.module;
         let input = memidx.input(0).ok_or_else(|| unreadable("a slice has no index"))?;
         let bias = module.driver(input).filter(|gate| gate.position == memidx.position);
@@ -79,9 +74,10 @@ impl<'a> Reader<'a> {
         let variable = bias.and_then(|bias| bias.input(side)).unwrap_or(input);
         // The bounds are still there, unconnected.
         let bound = module.before(memidx).find(|gate| gate.position.is_some() && gate.position != memidx.position);
-        let bound = bound.and_then(|gate| gate.outputs.first()).map(|&net| Linear::of(module, net));
-        let bound = bound.filter(|bound| bound.variable == variable);
-        let narrow = bound.as_ref().and_then(|bound| bound.narrow);
+        let order = |gate: &Gate| gate.position.as_ref().map(|position| (position.line, position.column));
+        let bound = bound.filter(|bound| order(bound) > order(memidx)).and_then(|gate| gate.outputs.first());
+        let bound = bound.map(|&net| Linear::of(module, net)).filter(|bound| bound.variable.width == variable.width);
+        let narrow = bound.and_then(|bound| bound.narrow);
         let value = self.value(scope, narrow.unwrap_or(variable))?;
         let graph = &mut self.flat.graph;
         let mut value = graph.resize(value, 32, false);
@@ -93,12 +89,16 @@ impl<'a> Reader<'a> {
             }
         }
         if let Some(bias) = bias {
-            let amount = self.uncut(scope, bias, 1 - side)?.filter(|_| bias.kind != "$neg");
-            let amount = amount.unwrap_or_else(|| self.flat.graph.number(0, 32));
+            // The constant keeps the bits that its net has no room for.
+            let constant = bias.input(1 - side).and_then(|net| module.driver(net));
+            let amount = self
+                .flat
+                .graph
+                .number(constant.and_then(|gate| gate.parameters.first()).map_or(0, |&bits| bits.into()), 32);
             value =
                 self.flat.graph.binary(if bias.kind == "$add" { Binary::Add } else { Binary::Subtract }, amount, value);
         }
-        Ok((value, bound.map_or(1, |bound| bound.factor.unsigned_abs().max(1) as usize)))
+        Ok(value)
     }
 }
 

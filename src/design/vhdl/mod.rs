@@ -13,6 +13,7 @@ mod objects;
 mod operators;
 mod paths;
 mod resolve;
+mod rewrite;
 mod signals;
 mod spelling;
 mod storage;
@@ -48,9 +49,13 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
 }
 
 fn translate(sources: &Sources) -> Result<Design> {
-    let ghdl = Ghdl::analyse(sources)?;
-    let syntax = Syntax::read(&ghdl)?;
+    let mut ghdl = Ghdl::analyse(sources)?;
+    let mut syntax = Syntax::read(&ghdl)?;
     syntax.check_generics(&ghdl)?;
+    if !syntax.rewrites.is_empty() {
+        ghdl.rewrite(&syntax.rewrites)?;
+        syntax = Syntax::read(&ghdl)?;
+    }
     let mut flat = Flat::default();
     let netlists = synthesise(&ghdl, &mut flat.warnings)?;
     let hierarchy = Hierarchy::elaborate(&ghdl, &netlists[0])?;
@@ -78,8 +83,9 @@ fn synthesise(ghdl: &Ghdl, warnings: &mut Vec<String>) -> Result<Vec<String>> {
         (plain, Ok(inferred)) => Ok(plain.into_iter().chain([inferred]).collect()),
         (plain, Err(cause)) => {
             let netlist = plain.or_else(|first| {
-                ghdl.synthesise(&["--no-formal"])
-                    .map_err(|second| if first.message.contains("multiple assignments") { second } else { first })
+                ghdl.synthesise(&["--no-formal"]).map_err(|second| {
+                    ghdl.locate_crash(if first.message.contains("multiple assignments") { second } else { first })
+                })
             })?;
             let cause = cause.message.lines().nth(1).unwrap_or_default();
             warnings.push(format!("GHDL cannot synthesise the design's assertions, so none is checked: {cause}"));

@@ -8,6 +8,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::ghdl::Ghdl;
+use super::rewrite::Rewrite;
 use crate::error::{Error, Result, did_you_mean};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -32,8 +33,19 @@ pub struct Syntax {
     /// Conditions that are tested only when they change: `wait until clk = '1'`.
     pub edges: HashSet<Position>,
     pub slices: HashSet<Position>,
-    /// The generics of each entity.
-    generics: HashMap<String, Vec<String>>,
+    pub rewrites: Vec<(Position, Rewrite)>,
+    /// Instances of components whose `inout` ports no rewrite connects.
+    pub cut_off: HashSet<Position>,
+    entities: HashMap<String, Interface>,
+}
+
+/// Of an entity or a component.
+#[derive(PartialEq, Eq)]
+struct Interface {
+    name: String,
+    generics: Vec<String>,
+    ports: Vec<String>,
+    inout: bool,
 }
 
 /// An XML element that is still open, or a child of one.
@@ -43,6 +55,7 @@ struct Node {
     kind: String,
     id: String,
     identifier: String,
+    inout: bool,
     /// The `id` of the node that it stands for.
     target: String,
     position: Option<Position>,
@@ -55,7 +68,17 @@ impl Node {
     }
 
     fn only(&self, list: &str) -> Option<&Self> {
-        self.child(list).filter(|list| list.children.len() == 1)?.children.first()
+        if let [only] = self.list(list) { Some(only) } else { None }
+    }
+
+    fn list(&self, tag: &str) -> &[Self] {
+        self.child(tag).map_or(&[], |list| &list.children)
+    }
+
+    fn interface(&self) -> Interface {
+        let names = |tag| self.list(tag).iter().map(|item| item.identifier.clone()).collect();
+        let inout = self.list("port_chain").iter().any(|port| port.inout);
+        Interface { name: self.identifier.clone(), generics: names("generic_chain"), ports: names("port_chain"), inout }
     }
 
     /// The declaration that a name refers to.
@@ -84,6 +107,12 @@ struct Reading {
     calls: Vec<(Position, String)>,
     severities: Vec<(Position, String)>,
     mild_levels: HashSet<String>,
+    reports: Vec<Position>,
+    components: HashMap<String, Interface>,
+    /// Each instance's component; and, if it has a simple name, how many of its generics are given.
+    instances: Vec<(Position, String, Option<usize>)>,
+    /// Whether a component may be bound to another entity than its namesake.
+    configured: bool,
     /// Each constant or generic whose value is a name, and what that names.
     constants: HashMap<String, String>,
 }
@@ -114,7 +143,7 @@ impl Syntax {
     pub fn check_generics(&self, ghdl: &Ghdl) -> Result<()> {
         let top = &ghdl.sources.top.value;
         // Where the top is a configuration, GHDL does the checking.
-        let Some(known) = self.generics.get(&top.to_lowercase()) else { return Ok(()) };
+        let Some(Interface { generics: known, .. }) = self.entities.get(&top.to_lowercase()) else { return Ok(()) };
         for (name, _) in &ghdl.sources.parameters {
             if !known.contains(&name.value.to_lowercase()) {
                 let help = did_you_mean(&name.value, known).unwrap_or("remove it from `parameters`".into());
@@ -135,6 +164,7 @@ impl Reading {
                 "id" => node.id = value.into(),
                 "kind" => node.kind = value.into(),
                 "identifier" => node.identifier = value.into(),
+                "mode" => node.inout = value == "inout",
                 "ref" => node.target = value.into(),
                 "line" => line = value.parse().unwrap_or(0),
                 "col" => column = value.parse().unwrap_or(0),
@@ -178,10 +208,19 @@ impl Reading {
                 self.syntax.edges.extend(node.level_test().and_then(|test| test.position.clone()));
                 node.children.clear();
             }
-            "entity_declaration" => {
-                let generics = node.child("generic_chain").into_iter().flat_map(|chain| &chain.children);
-                let names = generics.map(|generic| generic.identifier.clone()).collect();
-                self.syntax.generics.insert(node.identifier.clone(), names);
+            "entity_declaration" => drop(self.syntax.entities.insert(node.identifier.clone(), node.interface())),
+            "component_declaration" => drop(self.components.insert(node.id.clone(), node.interface())),
+            "configuration_specification" | "configuration_declaration" => self.configured = true,
+            "component_instantiation_statement" => {
+                if let (Some(position), Some(unit)) = (&node.position, node.child("instantiated_unit")) {
+                    let generics = node.list("generic_map_aspect_chain");
+                    let given = generics.iter().filter(|generic| generic.kind != "association_element_open").count();
+                    let plain = (unit.kind == "simple_name").then_some(given);
+                    self.instances.extend(unit.named().map(|component| (position.clone(), component.into(), plain)));
+                }
+            }
+            "report_statement" if node.child("severity_expression").is_some() => {
+                self.reports.extend(node.position.clone());
             }
             // No later question looks inside these, and the whole tree is large.
             "design_unit" | "function_body" | "procedure_body" | "aggregate" => node.children.clear(),
@@ -198,6 +237,17 @@ impl Reading {
             let mut values = std::iter::successors(Some(&level), |&name| self.constants.get(name));
             if values.any(|value| self.mild_levels.contains(value)) {
                 self.syntax.harmless.insert(position);
+            }
+        }
+        let failures = self.reports.into_iter().filter(|position| !self.syntax.harmless.contains(position));
+        self.syntax.rewrites = failures.map(|position| (position, Rewrite::Report)).collect();
+        for (position, component, given) in self.instances {
+            let Some(component) = self.components.get(&component).filter(|component| component.inout) else { continue };
+            let alike = self.syntax.entities.get(&component.name) == Some(component);
+            if alike && !self.configured && given == Some(component.generics.len()) {
+                self.syntax.rewrites.push((position, Rewrite::Component));
+            } else {
+                self.syntax.cut_off.insert(position);
             }
         }
         self.syntax

@@ -69,6 +69,18 @@ fn a_clocked_assertion_fails_at_the_edge_that_tests_it() {
 }
 
 #[test]
+fn a_report_of_a_failure_is_a_failed_assertion() {
+    let process = "process (clk) begin if rising_edge(clk) then
+        case to_integer(count) is
+            when 3 => report \"only a note\";
+            when 9 => report \"bad; state\" severity failure;
+            when others => null;
+        end case;
+    end if; end process;";
+    assert_eq!(first_failure(process, Icarus), Some(9));
+}
+
+#[test]
 fn notes_and_warnings_are_no_failures() {
     assert_eq!(first_failure("assert count /= 7 severity note; assert count /= 8 severity mild;", Icarus), None);
 }

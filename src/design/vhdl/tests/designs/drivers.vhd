@@ -21,6 +21,9 @@ entity drivers is
 end;
 
 architecture rtl of drivers is
+  component pad is
+    port (enable, d : std_logic; pin : inout std_logic; seen : out std_logic);
+  end component;
   type ram_t is array (0 to 15) of std_logic_vector(7 downto 0);
   shared variable ram : ram_t := (others => x"11");
   signal q_a, q_b, wires, held : std_logic_vector(7 downto 0);
@@ -52,5 +55,5 @@ begin
   wires <= q_b when we_a = '0' else (others => 'Z');
   other <= not we_a;
   first : entity work.pad port map (we_a, d(0), pin, seen_a);
-  second : entity work.pad port map (other, d(1), pin, seen_b);
+  second : component pad port map (other, d(1), pin, seen_b);
 end;

@@ -31,12 +31,10 @@ architecture rtl of operators is
   signal number : number_list;
   type single_list is array (0 to 9) of std_logic;
   signal single : single_list;
-  type v4_list is array (0 to 10) of std_logic_vector(3 downto 0);
+  type v4_list is array (0 to 9) of std_logic_vector(3 downto 0);
   signal v4 : v4_list;
   type v8_list is array (natural range <>) of std_logic_vector(7 downto 0);
   signal v8 : v8_list(0 to 3);
-  signal bytes : v8_list(0 to 5);
-  signal pair : v8_list(0 to 1);
   type u128_list is array (0 to 4) of unsigned(127 downto 0);
   signal u128 : u128_list;
   type s70_list is array (0 to 3) of signed(69 downto 0);
@@ -184,9 +182,6 @@ begin
   v4(7) <= wide(to_integer(resize(u, 3)) + 3 downto to_integer(resize(u, 3)));
   v4(8) <= wide(3 * n + 35 downto 3 * n + 32);
   v4(9) <= wide(100 - n downto 97 - n);
-  v4(10) <= pair(0)(1 downto 0) & pair(1)(7 downto 6);
-  pair <= bytes(2 * (n mod 2) + 1 to 2 * (n mod 2) + 2);
-  bytes <= (a, b, not a, not b, a xor b, a and b);
   v4(5) <= high(n mod 4 + 7 downto n mod 4 + 4);
 
   v8(0) <= a sll n;

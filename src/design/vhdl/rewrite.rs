@@ -1,0 +1,71 @@
+//! Copies of the sources in which constructs that GHDL's synthesis drops without a word are
+//! written another way. Lines keep their numbers.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use super::syntax::Position;
+use crate::error::{IoContext, Result};
+
+#[derive(Clone, Copy)]
+pub enum Rewrite {
+    /// `report ... severity failure`, at the statement, to an assertion.
+    Report,
+    /// An instance of a component with an `inout` port, at its label, to an instance of the entity.
+    Component,
+}
+
+/// Writes `file` to `copy`, with those of `rewrites` that are its own.
+pub fn copy(file: &Path, copy: &Path, rewrites: &[(Position, Rewrite)]) -> Result<()> {
+    let mut text = fs::read(file).on("read", file)?;
+    let own = rewrites.iter().filter(|(position, _)| Path::new(&*position.file) == file);
+    let own: BTreeMap<usize, Rewrite> = own.map(|(position, rewrite)| (offset(&text, position), *rewrite)).collect();
+    for (start, rewrite) in own.into_iter().rev() {
+        let (mut words, is) = (words(&text, start), |word: &[u8], at: usize| {
+            text[at..].get(..word.len()).is_some_and(|found| found.eq_ignore_ascii_case(word))
+        });
+        let edit: Option<(_, &str)> = match rewrite {
+            Rewrite::Report => words
+                .find(|word| word.len() == 6 && is(b"report", word.start))
+                .map(|word| (word.start..word.start, "assert false ")),
+            Rewrite::Component => words.nth(1).and_then(|word| match word.len() == 9 && is(b"component", word.start) {
+                true => Some((word.start..words.next()?.start, "entity work.")),
+                false => Some((word.start..word.start, "entity work.")),
+            }),
+        };
+        drop(words);
+        if let Some((bytes, new)) = edit {
+            let breaks: Vec<u8> = text[bytes.clone()].iter().copied().filter(|&byte| byte == b'\n').collect();
+            text.splice(bytes, new.bytes().chain(breaks));
+        }
+    }
+    if let Some(folder) = copy.parent() {
+        fs::create_dir_all(folder).on("create", folder)?;
+    }
+    fs::write(copy, text).on("write", copy)
+}
+
+/// GHDL's columns have a tab stop at every eighth.
+fn offset(text: &[u8], position: &Position) -> usize {
+    let lines = text.split_inclusive(|&byte| byte == b'\n').take(position.line.saturating_sub(1) as usize);
+    let (mut offset, mut column) = (lines.map(<[u8]>::len).sum(), 0);
+    while column + 1 < position.column && offset < text.len() {
+        column = if text[offset] == b'\t' { column / 8 * 8 + 8 } else { column + 1 };
+        offset += 1;
+    }
+    offset
+}
+
+/// The identifiers and keywords from `at` on, outside comments.
+fn words(text: &[u8], mut at: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    std::iter::from_fn(move || {
+        while !in_word(text.get(at)?) {
+            at += if text[at..].starts_with(b"--") { text[at..].iter().position(|&byte| byte == b'\n')? } else { 1 };
+        }
+        let start = at;
+        at += text[at..].iter().take_while(|byte| in_word(byte)).count();
+        Some(start..at)
+    })
+}
