@@ -21,7 +21,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(3600);
 
 pub struct Verilator {
     program: Program,
-    /// Whether it writes JSON.
+    /// Whether JSON has replaced its XML. Until then its JSON is incomplete: struct members have no type.
     pub recent: bool,
 }
 
@@ -45,7 +45,7 @@ pub type Attempt = std::result::Result<Dump, Finished>;
 impl Verilator {
     pub fn find() -> Result<Self> {
         let program = Tool::Verilator.find()?;
-        let recent = tool::run(program.command().args(["--json-only", "--version"]), TIME_LIMIT)?.status.success();
+        let recent = !tool::run(program.command().args(["--xml-only", "--version"]), TIME_LIMIT)?.status.success();
         Ok(Self { program, recent })
     }
 
@@ -64,7 +64,7 @@ impl Verilator {
             command.arg("--json-only-meta-output").arg(out.join("files.json"));
         } else {
             // At first the pass had no source file of its own.
-            command.args(["--xml-only", "-fno-dfg", "--dumpi-V3Width", "6"]);
+            command.args(["--xml-only", "-fno-dfg", "--dumpi-tree", "1", "--dumpi-V3Width", "6"]);
         }
         let finished = tool::run(&mut command, TIME_LIMIT)?;
         if !finished.status.success() {

@@ -12,6 +12,8 @@ pub struct Instance {
     pub module: usize,
     /// `cpu.lane[1].`, or empty for the top.
     pub path: String,
+    /// The same without the blocks that only Verilator names.
+    pub spelt: String,
     /// The instance that holds it, and which of that one's cells it is.
     parent: Option<(usize, usize)>,
     /// The instances of its cells follow one another from here.
@@ -32,19 +34,21 @@ impl<'a, 't> Hierarchy<'a, 't> {
     pub fn new(top: Node<'t>, types: &'a Types<'t>) -> Self {
         let mut modules = vec![Module::analyse(top, types)];
         let mut analysed = HashMap::from([(top, 0)]);
-        let mut instances = vec![Instance { module: 0, path: String::new(), parent: None, first_child: 0 }];
+        let mut instances =
+            vec![Instance { module: 0, path: String::new(), spelt: String::new(), parent: None, first_child: 0 }];
         let mut next = 0;
         while let Some(holder) = instances.get(next).map(|instance| instance.module) {
             instances[next].first_child = instances.len();
             for cell in 0..modules[holder].cells.len() {
-                let Cell { node, path, .. } = &modules[holder].cells[cell];
-                let path = format!("{}{path}.", instances[next].path);
+                let Cell { node, name, scope, .. } = &modules[holder].cells[cell];
+                let path = format!("{}{}{name}.", instances[next].path, scope.path);
+                let spelt = format!("{}{}{name}.", instances[next].spelt, scope.spelt);
                 let definition = node.target().unwrap_or(*node);
                 let module = *analysed.entry(definition).or_insert_with(|| {
                     modules.push(Module::analyse(definition, types));
                     modules.len() - 1
                 });
-                instances.push(Instance { module, path, parent: Some((next, cell)), first_child: 0 });
+                instances.push(Instance { module, path, spelt, parent: Some((next, cell)), first_child: 0 });
             }
             next += 1;
         }
@@ -116,12 +120,13 @@ impl<'a, 't> Hierarchy<'a, 't> {
         let reference = if actual.is_reference() { actual } else { actual.child(0)? };
         let mut name = reference.name().to_owned();
         if let Some((left, right)) = reference.target()?.dtype()?.range() {
-            let index = if actual.kind() == "ARRAYSEL" {
-                left.min(right) + Evaluator { types: self.types, path: None }.index(actual.child(1)?)? as i64
-            } else {
-                // A slice has bounds of its own, and an array of instances takes one element each.
-                let (left, right) = actual.dtype()?.range()?;
-                left + (right - left).signum() * position.or(cell.position)? as i64
+            let start = |select: Node<'t>| Evaluator { types: self.types, path: None }.index(select.child(1)?);
+            let lowest = left.min(right) + if actual.is_reference() { 0 } else { start(actual)? as i64 };
+            // An array of ports takes the elements from left to right, and so does an array of instances.
+            let index = match actual.dtype()?.range() {
+                None => lowest,
+                Some(_) if left <= right => lowest + position.or(cell.position)? as i64,
+                Some((a, b)) => lowest + (a - b).abs() - position.or(cell.position)? as i64,
             };
             name = format!("{name}[{index}]");
         }

@@ -56,7 +56,7 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
     }
     let Analysis { listing, files, mut hidden_state, array_loops } = analysis;
     // Where such a loop is not unrolled, older releases refuse it and recent ones queue its writes on the heap.
-    if verilator.recent && (array_loops.unbounded || array_loops.most_turns > WORTHWHILE_UNROLLING) {
+    if array_loops.unbounded || verilator.recent && array_loops.most_turns > WORTHWHILE_UNROLLING {
         hidden_state.get_or_insert_with(|| "a long loop makes non-blocking assignments to an array".to_owned());
     } else {
         // Of two limits the later holds, and one that a generate loop needed is the greater.

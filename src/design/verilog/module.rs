@@ -16,7 +16,33 @@ pub struct Scope {
     pub path: Rc<str>,
     /// The same without the blocks that only Verilator names.
     pub spelt: Rc<str>,
+    /// The name, `genblk3`, that the standard gives to the unnamed block inside this one.
+    number: Option<Rc<str>>,
     pub outer: Option<Rc<Scope>>,
+}
+
+impl Scope {
+    fn enter(self: &Rc<Self>, block: Node, procedural: bool) -> Self {
+        let unnamed = block.is(Flag::Unnamed);
+        let name: Rc<str> = self.number.clone().filter(|_| unnamed).unwrap_or_else(|| block.name().into());
+        let passes_number = !procedural && unnamed && is_directly_nested(block);
+        let hidden = passes_number || procedural && unnamed;
+        Self {
+            path: format!("{}{}.", self.path, block.name()).into(),
+            spelt: if hidden { Rc::clone(&self.spelt) } else { format!("{}{name}.", self.spelt).into() },
+            number: passes_number.then_some(name),
+            outer: Some(Rc::clone(self)),
+        }
+    }
+}
+
+/// Whether a generate block is just another `if` or `case`, which makes no scope (IEEE 1800, 27.5).
+fn is_directly_nested(block: Node) -> bool {
+    let chain = std::iter::successors(Some(block), |node| {
+        node.child(0).filter(|only| node.child(1).is_none() && matches!(only.kind(), "BEGIN" | "GENBLOCK"))
+    });
+    let inner = chain.skip(1).find(|inner| !inner.name().is_empty());
+    block.is(Flag::Implied) && inner.is_some_and(|inner| !inner.name().ends_with(']'))
 }
 
 pub struct Declaration<'t> {
@@ -29,8 +55,8 @@ pub struct Declaration<'t> {
 /// One instance, or one element of an array of them.
 pub struct Cell<'t> {
     pub node: Node<'t>,
-    /// With its scope and index: `lane[1].ff[0]`.
-    pub path: String,
+    /// With its index: `ff[0]`.
+    pub name: String,
     pub scope: Rc<Scope>,
     /// In an array, its distance from the left bound.
     pub position: Option<u64>,
@@ -102,12 +128,8 @@ impl<'t> Module<'t> {
                 "VAR" => self.declare(node, scope, types),
                 "CELL" => self.instantiate(node, scope, types),
                 "BEGIN" | "GENBLOCK" | "FORK" if !node.name().is_empty() => {
-                    let (path, name) = (&scope.path, node.name());
-                    self.items.insert(format!("{path}{name}"), Item::Block);
-                    let anonymous = procedural && node.is(Flag::Unnamed);
-                    let spelt = if anonymous { scope.spelt.clone() } else { format!("{}{name}.", scope.spelt).into() };
-                    let inner = Scope { path: format!("{path}{name}.").into(), spelt, outer: Some(Rc::clone(scope)) };
-                    self.collect(node, &Rc::new(inner), procedural, types);
+                    self.items.insert(format!("{}{}", scope.path, node.name()), Item::Block);
+                    self.collect(node, &Rc::new(scope.enter(node, procedural)), procedural, types);
                 }
                 "BEGIN" | "GENBLOCK" => self.collect(node, scope, procedural, types),
                 "FUNC" | "TASK" | "CLASS" | "TYPEDEF" | "MODPORT" | "CLOCKING" | "PROPERTY" => {}
@@ -146,19 +168,19 @@ impl<'t> Module<'t> {
     }
 
     fn instantiate(&mut self, node: Node<'t>, scope: &Rc<Scope>, types: &Types<'t>) {
-        let mut paths = vec![format!("{}{}", scope.path, node.name())];
+        let mut names = vec![node.name().to_owned()];
         let mut array = false;
         for range in node.children().filter(|child| child.kind() == "RANGE") {
             let bound = |side| Some(Evaluator { types, path: None }.value(range.child(side)?)? as i32);
             let (left, right) = (bound(0).unwrap_or(0), bound(1).unwrap_or(0));
             let indices: Vec<i32> =
                 if left <= right { (left..=right).collect() } else { (right..=left).rev().collect() };
-            paths = paths.iter().flat_map(|path| indices.iter().map(move |index| format!("{path}[{index}]"))).collect();
+            names = names.iter().flat_map(|name| indices.iter().map(move |index| format!("{name}[{index}]"))).collect();
             array = true;
         }
-        for (path, position) in paths.into_iter().zip(0..) {
-            self.items.insert(path.clone(), Item::Cell(self.cells.len()));
-            self.cells.push(Cell { node, path, scope: Rc::clone(scope), position: array.then_some(position) });
+        for (name, position) in names.into_iter().zip(0..) {
+            self.items.insert(format!("{}{name}", scope.path), Item::Cell(self.cells.len()));
+            self.cells.push(Cell { node, name, scope: Rc::clone(scope), position: array.then_some(position) });
         }
         self.processes.extend(node.children().filter(|pin| pin.kind() == "PIN").map(|pin| (pin, Rc::clone(scope))));
     }

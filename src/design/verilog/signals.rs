@@ -79,8 +79,13 @@ impl<'t> Lister<'_, 't> {
         }
         for (variable, usage) in undeclared {
             let table = self.types.of(variable).memory && !usage.loaded.is_empty() && !usage.exposed.is_empty();
-            let own = variable.detail().ends_with("TEMP") || variable.belongs_to_module();
-            if (usage.carries_over() || table) && !own && !variable.is(Flag::Constant) && !self.is_automatic(variable) {
+            let holds_state = usage.carries_over() || !usage.clocked.is_empty() || table;
+            if !holds_state || variable.detail().ends_with("TEMP") || variable.is(Flag::Constant) {
+                continue;
+            }
+            if variable.belongs_to_module() {
+                self.warn(variable, "its instance is not known");
+            } else if !self.is_automatic(variable) {
                 self.warn(variable, "it is a static variable of a function, task or package");
             }
         }
@@ -148,9 +153,9 @@ impl<'t> Lister<'_, 't> {
             self.listing.lacks_structs |= needed && obstacle == Obstacle::UnpackedStruct;
             return;
         }
-        let above = &self.hierarchy.instances[instance].path;
+        let above = &self.hierarchy.instances[instance];
         self.listing.signals.push(Signal {
-            name: format!("{above}{}{name}", scope.spelt),
+            name: format!("{}{}{name}", above.spelt, scope.spelt),
             shape: of.shape.clone(),
             role,
             stored: verdict.stored,
@@ -158,7 +163,7 @@ impl<'t> Lister<'_, 't> {
             source: verdict.source,
         });
         self.listing.variables.push(Variable {
-            path: format!("{above}{}{name}", scope.path),
+            path: format!("{}{}{name}", above.path, scope.path),
             module: self.hierarchy.module(instance).node.detail().to_owned(),
             name: name.to_owned(),
             port: variable.is(Flag::Input) || variable.is(Flag::Output),

@@ -38,7 +38,7 @@ impl<'t> Walk<'_, 't> {
     pub fn run(&mut self, node: Node<'t>) {
         match node.kind() {
             "BEGIN" | "INITIALAUTOMATIC" | "INITIALAUTOMATICSTMT" => self.run_all(node.children()),
-            "ASSIGN" if node.is(Flag::Initialiser) && self.open_loops == 0 => self.initialise(node),
+            "ASSIGN" if self.open_loops == 0 && node.is_initialiser() => self.initialise(node),
             "ASSIGN" | "ASSIGNDLY" | "ASSIGNW" => self.assign(node),
             "IF" => self.choose(node, &Choice::of_if(node)),
             "CASE" => self.choose(node, &Choice::of_case(node)),

@@ -146,7 +146,8 @@ fn trigger(process: Node) -> Trigger {
     if is_initial(process) {
         return Trigger::Start;
     }
-    if process.kind() != "ALWAYS" || process.detail() == "cont_assign" {
+    // Recent releases wrap an `assign` in a block.
+    if process.kind() != "ALWAYS" || process.child(0).is_some_and(|first| first.kind() == "ASSIGNW") {
         return Trigger::Continuous;
     }
     let Some(list) = sensitivity(process) else { return Trigger::Level };

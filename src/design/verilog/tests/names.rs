@@ -86,6 +86,19 @@ fn generate_blocks_and_instance_arrays_are_part_of_a_name() {
 }
 
 #[test]
+fn a_directly_nested_condition_makes_no_scope() {
+    let text = "
+        module ff(input clk); reg q; always @(posedge clk) q <= 0; endmodule
+        module top(input clk);
+          if (1) if (1) ff a(clk);
+          if (1) begin if (1) ff b(clk); end
+          case (1) 1: if (1) begin : named ff c(clk); end endcase
+          if (1) for (genvar i = 0; i < 1; i++) ff d(clk);
+        endmodule";
+    assert_eq!(stored(text), "genblk1.a.q genblk2.genblk1.b.q genblk4.genblk1[0].d.q named.c.q");
+}
+
+#[test]
 fn a_named_block_is_part_of_a_name_and_an_unnamed_one_is_not() {
     let design = design(
         "module top(input clk);
@@ -134,8 +147,11 @@ fn a_write_through_an_interface_port_stores_in_the_interface() {
         module middle(input clk, bus b); leaf l(clk, b); assign b.ready = 1; always @(posedge clk) b.call(); endmodule
         module pair(input clk, bus bs[2]); leaf l(clk, bs[1]); always @(posedge clk) bs[0].ready <= 1; endmodule
         module top(input clk);
-          bus #(4) used(), idle(), other(); bus two[2](), row[3:1]();
-          middle m(clk, used); pair p(clk, two); leaf l(clk, row[2]), k(clk, other.source);
+          bus #(4) used(), idle(), other(); bus two[2](), row[3:1](), down[6:3]();
+          middle m(clk, used); pair p(clk, two), sliced(clk, down[5:4]); leaf l(clk, row[2]), k(clk, other.source);
         endmodule";
-    assert_eq!(stored(text), "other.data row[2].data two[0].ready two[1].data used.called used.data");
+    assert_eq!(
+        stored(text),
+        "down[4].data down[5].ready other.data row[2].data two[0].ready two[1].data used.called used.data"
+    );
 }

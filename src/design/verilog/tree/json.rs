@@ -1,4 +1,4 @@
-//! Reads the JSON dump (5.022 and later). Every object is a node, and every array a list of children.
+//! Reads the JSON dump of recent releases. Every object is a node, and every array a list of children.
 //!
 //! A JSON library would recurse as deep as the design's expressions, and refuse the raw bytes of its strings.
 
@@ -76,7 +76,9 @@ impl Reader {
             "loc" => {
                 let mut parts = value.split([',', ':']);
                 self.builder.nodes[index].file = self.builder.word(parts.next().unwrap_or_default());
-                self.builder.nodes[index].draft.line = parts.next().and_then(|line| line.parse().ok()).unwrap_or(0);
+                let mut number = || parts.next().and_then(|digits| digits.parse().ok()).unwrap_or(0);
+                let draft = &mut self.builder.nodes[index].draft;
+                (draft.line, draft.column) = (number(), number());
             }
             key => note(&mut self.builder.nodes[index].draft, &self.kind, key, value),
         }
@@ -106,6 +108,7 @@ fn note(draft: &mut Draft, kind: &str, key: &str, value: &str) {
         ("isConst", "true") => draft.set(Flag::Constant),
         ("packed", "true") => draft.set(Flag::Packed),
         ("dpiImport", "true") => draft.set(Flag::Foreign),
+        ("implied", "true") => draft.set(Flag::Implied),
         ("unnamed", "true") => draft.set(Flag::Unnamed),
         _ => {}
     }

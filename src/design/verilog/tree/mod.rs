@@ -46,8 +46,8 @@ pub enum Flag {
     Unnamed,
     /// A sensitivity to edges, not to levels.
     Edge,
-    /// An assignment that stands for the initial value of the static variable before it.
-    Initialiser,
+    /// A block without `begin` and `end` in the source.
+    Implied,
 }
 
 /// One node, as a reader describes it. Links are the addresses of the dump, and 0 is none.
@@ -56,6 +56,8 @@ struct Draft {
     slot: Slot,
     flags: u16,
     line: u32,
+    /// Only ever compared.
+    column: u32,
     name: Box<str>,
     detail: Box<str>,
     range: Option<(i32, i32)>,
@@ -67,10 +69,6 @@ struct Draft {
 impl Draft {
     fn set(&mut self, flag: Flag) {
         self.flags |= 1 << flag as u16;
-    }
-
-    fn has(&self, flag: Flag) -> bool {
-        self.flags & (1 << flag as u16) != 0
     }
 
     fn set_direction(&mut self, direction: &str) {
@@ -213,7 +211,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn is(self, flag: Flag) -> bool {
-        self.entry().draft.has(flag)
+        self.entry().draft.flags & (1 << flag as u16) != 0
     }
 
     /// The left and right bound of a vector or array type.
@@ -281,6 +279,19 @@ impl<'t> Node<'t> {
 
     pub fn is_parameter(self) -> bool {
         self.kind() == "VAR" && matches!(self.detail(), "GPARAM" | "LPARAM" | "SPECPARAM")
+    }
+
+    /// Whether it is the assignment that Verilator made of a static variable's initial value.
+    pub fn is_initialiser(self) -> bool {
+        let Some((target, variable)) = self.child(1).and_then(|target| Some(target).zip(target.target())) else {
+            return false;
+        };
+        let start = |node: Self| (node.position(), node.entry().draft.column);
+        // In the source, a target and its `=` never start in the same column.
+        start(target) == start(self)
+            && variable.subtree().last().is_some_and(|last| last.index + 1 == self.index)
+            && variable.detail() == "VAR"
+            && !variable.is(Flag::Automatic)
     }
 
     /// Whether a module or interface declares it, outside its functions and tasks.

@@ -1,4 +1,4 @@
-//! Reads the text dump of the releases that have no JSON (5.002 to 5.020), a node a line:
+//! Reads the text dump of the releases that still have `--xml-only`, a node a line:
 //! `1:2:1: VARREF 0x5ce0 {d7eb} @dt=0x3c20@(G/w1)  q [LV] => VAR 0xd7e0 ...`.
 
 use std::io::{self, BufRead};
@@ -8,38 +8,21 @@ use super::{Builder, Draft, Flag, Slot, Tree, decode};
 /// `None` if it holds no tree.
 pub fn read_text(dump: impl BufRead) -> io::Result<Option<Tree>> {
     let mut builder = Builder::default();
-    // The kind and position of each open node.
-    let mut open: Vec<(String, String)> = Vec::new();
+    let mut kinds: Vec<String> = Vec::new();
     for bytes in dump.split(b'\n') {
         let bytes = bytes?;
         let text = String::from_utf8_lossy(&bytes);
         // What is no node is the heading, an index of types, or the rest of a string.
-        let Some(line) = Line::split(&text).filter(|line| line.depth <= open.len()) else { continue };
-        open.truncate(line.depth);
+        let Some(line) = Line::split(&text).filter(|line| line.depth <= kinds.len()) else { continue };
+        kinds.truncate(line.depth);
         builder.open.truncate(line.depth);
-        let (parent, position) = open.last().map_or(("", ""), |(kind, position)| (kind, position));
-        let draft = line.describe(parent);
-        // In the source, a target and its `=` never start in the same column.
-        if (parent, line.operand, line.position) == ("ASSIGN", 2, position) {
-            mark_initialiser(&mut builder, draft.target);
-        }
+        let draft = line.describe(kinds.last().map_or("", String::as_str));
         let (kind, file) = (builder.word(line.kind), builder.word(line.file));
         let entry = builder.open();
         (entry.kind, entry.file, entry.draft) = (kind, file, draft);
-        open.push((line.kind.to_owned(), line.position.to_owned()));
+        kinds.push(line.kind.to_owned());
     }
     Ok(builder.finish())
-}
-
-/// Marks the open assignment, if it follows the declaration of its static `variable`.
-fn mark_initialiser(builder: &mut Builder, variable: u64) {
-    if let [.., block, assignment] = builder.open[..]
-        && let [.., before, _] = builder.nodes[block as usize].children[..]
-        && let declared = &builder.nodes[before as usize].draft
-        && (declared.address == variable && !declared.has(Flag::Automatic) && &*declared.detail == "VAR")
-    {
-        builder.nodes[assignment as usize].draft.set(Flag::Initialiser);
-    }
 }
 
 struct Line<'a> {
@@ -48,9 +31,9 @@ struct Line<'a> {
     operand: u8,
     kind: &'a str,
     address: u64,
-    position: &'a str,
     file: &'a str,
     line: u32,
+    column: u32,
     rest: &'a str,
 }
 
@@ -64,20 +47,21 @@ impl<'a> Line<'a> {
         let (kind, text) = text.split_once(' ')?;
         let (position, rest) = text.split_once('{')?.1.split_once('}')?;
         let (file, line) = position.split_at(position.find(|c: char| c.is_ascii_digit())?);
+        let (line, column) = line.split_at(line.find(|c: char| !c.is_ascii_digit())?);
         Some(Self {
             depth: path.len().div_ceil(2),
             operand: path.bytes().last().map_or(0, |digit| digit - b'0'),
             kind,
             address: address(text)?,
-            position,
             file,
-            line: line.trim_end_matches(|c: char| !c.is_ascii_digit()).parse().ok()?,
+            line: line.parse().ok()?,
+            column: u32::from_str_radix(column, 36).ok()?,
             rest,
         })
     }
 
     fn describe(&self, parent: &str) -> Draft {
-        let mut draft = Draft { address: self.address, line: self.line, ..Draft::default() };
+        let mut draft = Draft { address: self.address, line: self.line, column: self.column, ..Draft::default() };
         draft.slot = match (parent, self.operand) {
             ("IF" | "CASEITEM", 1) | ("WHILE", 2) => Slot::Condition,
             ("IF", 3) => Slot::Else,
@@ -103,7 +87,7 @@ impl<'a> Line<'a> {
             "VAR" => own.rsplit(' ').next().unwrap_or_default().into(),
             "MODULE" | "IFACE" | "PRIMITIVE" => decode(without_parameters(name)).into(),
             "BASICDTYPE" => draft.detail,
-            _ => linked.split(' ').take(3).find_map(|word| word.strip_prefix(".=")).unwrap_or_default().into(),
+            _ => linked.split_once(".=").and_then(|(_, dotted)| dotted.split(' ').next()).unwrap_or_default().into(),
         };
         draft
     }
@@ -111,11 +95,12 @@ impl<'a> Line<'a> {
 
 fn note(draft: &mut Draft, word: &str) {
     match word {
-        "[VAUTOM]" => draft.set(Flag::Automatic),
+        "[VAUTOM]" | "[VAUTOMI]" => draft.set(Flag::Automatic),
         "[CONST]" => draft.set(Flag::Constant),
         "[PACKED]" => draft.set(Flag::Packed),
         "[DPII]" => draft.set(Flag::Foreign),
         "[UNNAMED]" => draft.set(Flag::Unnamed),
+        "[IMPLIED]" => draft.set(Flag::Implied),
         "[RV]" => draft.set(Flag::Reads),
         "[LV]" => draft.set(Flag::Writes),
         "[LRV]" => [Flag::Reads, Flag::Writes].into_iter().for_each(|flag| draft.set(flag)),
