@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use sources::{Language, Parameter, Sources, Standard};
 pub use target::{Count, MOST_FAULTS, Target};
-pub use workload::{Constant, Moment, Observe, Workload};
+pub use workload::{Moment, Observe, Workload};
 
 use crate::error::{IoContext, Located, Result};
 pub use crate::search::Strategy;

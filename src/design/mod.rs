@@ -32,7 +32,7 @@ impl Design {
     pub fn elaborate(sources: &Sources) -> Result<Self> {
         match sources.language {
             Language::Verilog => verilog::elaborate(sources),
-            Language::Vhdl => Err(sources.top.error("VHDL cannot be read yet")),
+            Language::Vhdl => vhdl::elaborate(sources),
         }
     }
 }

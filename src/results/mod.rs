@@ -6,7 +6,7 @@ mod summary;
 
 pub use faults_csv::write_faults;
 pub use folder::OutputFolder;
-pub use summary::{Audit, GoldenSummary, Seconds, SingleSample, SiteErrors, Summary, TargetSummary};
+pub use summary::{GoldenSummary, Seconds, SingleSample, SiteErrors, Summary, TargetSummary};
 
 use crate::engine::{Outcome, Verdict};
 use crate::time::Cycle;
