@@ -39,13 +39,14 @@ struct Analysis {
     files: Vec<PathBuf>,
     hidden_state: Option<String>,
     array_loops: ArrayLoops,
+    arrays_in_structs: bool,
 }
 
 pub fn elaborate(sources: &Sources) -> Result<Design> {
     let verilator = Verilator::find()?;
     let mut extra = Vec::new();
     let mut analysis = analyse(&compile::compile(&verilator, sources, &mut extra)?, sources)?;
-    if analysis.listing.lacks_structs {
+    if analysis.listing.lacks_structs && !analysis.arrays_in_structs {
         // Packing brings a struct's bits within reach, where its members allow it.
         let mut packing = [extra.as_slice(), &["--structs-packed".to_owned()]].concat();
         match compile::compile(&verilator, sources, &mut packing) {
@@ -54,7 +55,7 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
             Err(_) => {}
         }
     }
-    let Analysis { listing, files, mut hidden_state, array_loops } = analysis;
+    let Analysis { listing, files, mut hidden_state, array_loops, .. } = analysis;
     // Where such a loop is not unrolled, older releases refuse it and recent ones queue its writes on the heap.
     if array_loops.unbounded || verilator.recent && array_loops.most_turns > WORTHWHILE_UNROLLING {
         hidden_state.get_or_insert_with(|| "a long loop makes non-blocking assignments to an array".to_owned());
@@ -96,6 +97,7 @@ fn analyse(dump: &Dump, sources: &Sources) -> Result<Analysis> {
             files: dump.files.paths(),
             hidden_state: hidden::hidden_state(&hierarchy.modules, &types, &dump.files),
             array_loops,
+            arrays_in_structs: types.arrays_in_structs,
         })
     };
     std::thread::scope(|scope| {

@@ -63,12 +63,14 @@ impl Type {
 pub struct Types<'t> {
     known: HashMap<Node<'t>, Rc<Type>>,
     unknown: Rc<Type>,
+    /// Whether a struct holds an unpacked array, which rules out packing it.
+    pub arrays_in_structs: bool,
 }
 
 impl<'t> Types<'t> {
     pub fn new(root: Node<'t>) -> Self {
         let unknown = Rc::new(Type::opaque(Obstacle::Dynamic("of a type without fixed bits")));
-        let mut types = Self { known: HashMap::new(), unknown };
+        let mut types = Self { known: HashMap::new(), unknown, arrays_in_structs: false };
         for node in root.subtree().filter(|node| node.kind().ends_with("DTYPE")) {
             types.learn(Some(node));
         }
@@ -123,6 +125,7 @@ impl<'t> Types<'t> {
         let mut fields = Vec::new();
         for member in dtype.children().rev().filter(|member| member.kind() == "MEMBERDTYPE") {
             let learnt = self.learn(Some(member));
+            self.arrays_in_structs |= learnt.memory;
             obstacle = learnt.obstacle.filter(|inner| matches!(inner, Obstacle::Dynamic(_))).or(obstacle);
             fields.push(Field { name: member.name().to_owned(), shape: learnt.shape.clone() });
         }

@@ -56,6 +56,18 @@ fn an_unpacked_struct_has_sites_too() {
 }
 
 #[test]
+fn an_unpacked_struct_that_holds_an_array_is_reported() {
+    let design = design(
+        "module top(input clk);
+          struct {logic [3:0] words[2];} s;
+          always @(posedge clk) s.words[1] <= 1;
+        endmodule",
+    );
+    assert_eq!(runs(&design), "");
+    assert!(design.warnings.concat().contains("top.sv:2: `s` holds state"), "{:?}", design.warnings);
+}
+
+#[test]
 fn an_index_names_the_same_bit_in_a_write_as_in_a_site() {
     let text = "
         module top(input clk);
