@@ -8,6 +8,6 @@ cd "$(dirname "$0")/.."
 set_up
 # The tests check verdicts against Icarus Verilog, and the processor against QEMU.
 install_missing iverilog:iverilog qemu-sparc:qemu-user sparc64-linux-gnu-as:binutils-sparc64-linux-gnu \
-    python.pip:python3-pip
+    python.pip:python3-pip make:make
 scripts/fetch-designs.sh
 cargo test --locked "$@"

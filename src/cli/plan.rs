@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::config::Strategy;
 use crate::error::{Error, Result};
 use crate::report::table;
-use crate::search::{self, Plan, Strategy};
+use crate::search::{self, Plan};
 
 const SIMULATED: [Strategy; 4] = [Strategy::Single, Strategy::Multipoint, Strategy::Checkpoint, Strategy::Halving];
 

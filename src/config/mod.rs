@@ -3,17 +3,18 @@
 mod files;
 mod reader;
 mod sources;
+mod strategy;
 mod target;
 mod workload;
 
 use std::path::Path;
 
 pub use sources::{Language, Parameter, Sources, Standard};
+pub use strategy::Strategy;
 pub use target::{Count, MOST_FAULTS, Target};
 pub use workload::{Moment, Observe, Workload};
 
 use crate::error::{IoContext, Located, Result};
-pub use crate::search::Strategy;
 use crate::text;
 use reader::{Table, Value};
 

@@ -45,9 +45,9 @@ impl<'a> Catalog<'a> {
         self.design.language == Language::Vhdl
     }
 
-    /// The form in which names are compared.
+    /// The form in which names are compared. An escaped name may keep its backslash and space.
     pub(super) fn fold(&self, name: &str) -> String {
-        if self.ignores_case() { name.to_ascii_lowercase() } else { name.to_owned() }
+        if self.ignores_case() { name.trim().to_ascii_lowercase() } else { name.trim().replace(['\\', ' '], "") }
     }
 
     /// The signal with this folded name, and its first bit.

@@ -8,7 +8,7 @@ use crate::error::did_you_mean;
 impl Catalog<'_> {
     /// The bits of the signal, field, word or bit with exactly this name.
     pub fn lookup(&self, name: &str) -> Option<Range<u64>> {
-        let name = self.fold(name.trim());
+        let name = self.fold(name);
         let cuts = name.match_indices(['.', '[']).map(|(at, _)| at).chain([name.len()]);
         cuts.rev().find_map(|cut| {
             let (signal, start) = self.named(&name[..cut])?;
@@ -46,7 +46,7 @@ impl Catalog<'_> {
         if let Some(bits) = self.lookup(pattern) {
             return BitSet::from_iter([bits]);
         }
-        let folded = self.fold(pattern.trim());
+        let folded = self.fold(pattern);
         let mut walk = Walk { parts: folded.split('*').collect(), fold: self.ignores_case(), found: Vec::new() };
         for (signal, bits) in self.signals() {
             let mut name = self.fold(&signal.name);

@@ -61,6 +61,7 @@ impl Progress {
 
     fn begin(&self, state: &mut State, message: String, length: u64, template: &str) {
         state.bar.finish_and_clear();
+        state.last_line = Instant::now();
         if self.terminal {
             let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
             let style = style.with_key("pace", |bar: &ProgressState, text: &mut dyn std::fmt::Write| {

@@ -12,7 +12,6 @@ mod lag;
 mod model;
 mod multipoint;
 mod pool;
-mod strategy;
 mod synthetic;
 #[cfg(test)]
 mod tests;
@@ -29,7 +28,8 @@ use halving::Halving;
 pub use model::{Plan, error_count_chances, searched_with_checkpoints};
 use multipoint::Multipoint;
 use pool::Pool;
-pub use strategy::Strategy;
+
+use crate::config::Strategy;
 pub use synthetic::{CHECKPOINTS, simulate};
 
 const WIDEST_SINGLE_WAVE: usize = 16_384;

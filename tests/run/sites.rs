@@ -30,7 +30,7 @@ fn exactly_the_named_bit_flips() {
     let odd = failed.iter().copied().find(|site| site.contains("odd+name")).unwrap();
     assert_eq!(failed, seen.into_iter().chain([odd]).collect());
     assert!(rows.iter().all(|row| row.outcome == "masked" || row.verdict() == "sdc@2"));
-    assert_eq!(project.verdicts(&[(odd, 1), (&format!("up[0]+{odd}"), 3)], &[]), ["sdc@1", "sdc@3"]);
+    assert_eq!(project.verdicts(&[("\\odd+name ", 1), (&format!("up[0]+{odd}"), 3)], &[]), ["sdc@1", "sdc@3"]);
 }
 
 #[test]

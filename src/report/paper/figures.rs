@@ -1,8 +1,9 @@
 //! What the paper, the model, synthetic faults or a campaign has to say about one module.
 
 use super::published::Module;
+use crate::config::Strategy;
 use crate::results::TargetSummary;
-use crate::search::{self, CHECKPOINTS, FirstLayer, Plan, Strategy, Tally};
+use crate::search::{self, CHECKPOINTS, FirstLayer, Plan, Tally};
 
 /// The strategies of Table 3, in the order of its columns.
 pub const STRATEGIES: [Strategy; 3] = [Strategy::Multipoint, Strategy::Checkpoint, Strategy::Halving];

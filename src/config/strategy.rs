@@ -21,13 +21,6 @@ pub enum Strategy {
     Auto,
 }
 
-impl Strategy {
-    /// Whether faults share runs, where they could hide each other.
-    pub fn is_audited(self) -> bool {
-        !matches!(self, Self::Single | Self::Auto)
-    }
-}
-
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
