@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::flatten::{Assertion, Flat};
-use super::graph::{Graph, Id, Op, WORD};
+use super::graph::{Graph, Id, WORD};
 use super::memory::{self, Writes};
 use super::objects::{Hierarchy, Kind};
 use super::resolve::Resolver;
@@ -64,11 +64,10 @@ pub struct Write {
     pub value: Id,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub enum Trigger {
-    Edge(Id),
-    /// An asynchronous reset of a flip-flop with this clock.
-    Reset(Id),
+    /// With the asynchronous reset or load that overrides it.
+    Edge(Id, Option<Assignment>),
     Latch,
 }
 
@@ -115,11 +114,13 @@ impl Circuit {
     fn resolve(&mut self, flat: &mut Flat, hierarchy: &Hierarchy, observed: Vec<(usize, Vec<Range<usize>>)>) {
         let mut resolver = Resolver::new(&mut self.graph, &mut self.cells, &self.sources);
         for write in &mut self.writes {
-            let clock = match &mut write.trigger {
-                Trigger::Edge(id) | Trigger::Reset(id) => Some(id),
-                Trigger::Latch => None,
-            };
-            for id in [&mut write.enable, &mut write.value].into_iter().chain(&mut write.address).chain(clock) {
+            let mut ids = vec![&mut write.enable, &mut write.value];
+            ids.extend(&mut write.address);
+            if let Trigger::Edge(edge, reset) = &mut write.trigger {
+                ids.push(edge);
+                ids.extend(reset.iter_mut().flat_map(|reset| [&mut reset.enable, &mut reset.value]));
+            }
+            for id in ids {
                 *id = resolver.root(*id);
             }
         }
@@ -209,6 +210,13 @@ impl Builder<'_> {
             let mut write = |trigger, Assignment { enable, value }| {
                 writes.push(Write { trigger, cell, address: None, offset: 0, enable, value });
             };
+            let level = level.map(|Assignment { enable, value }| Assignment {
+                enable,
+                value: graph.slice(value, bits.start - range.start, bits.len()),
+            });
+            if let (Some(gate), []) = (level, clocked) {
+                write(Trigger::Latch, gate);
+            }
             for &(edge, next) in clocked {
                 let value = graph.slice(next, bits.start, bits.len());
                 // With two clocks, one that keeps the value must not undo the other's write.
@@ -216,14 +224,7 @@ impl Builder<'_> {
                     1 => Some(Assignment { enable: graph.number(1, 1), value }),
                     _ => Holds::new(self.wire).assignment(graph, value, bits.start),
                 };
-                assignment.into_iter().for_each(|assignment| write(Trigger::Edge(edge), assignment));
-            }
-            if let Some(Assignment { enable, value }) = level {
-                let trigger = match clocked.first().map(|&(edge, _)| graph.op(edge)) {
-                    Some(Op::Edge { clock, .. }) => Trigger::Reset(clock),
-                    _ => Trigger::Latch,
-                };
-                write(trigger, Assignment { enable, value: graph.slice(value, bits.start - range.start, bits.len()) });
+                assignment.into_iter().for_each(|assignment| write(Trigger::Edge(edge, level), assignment));
             }
         }
     }
@@ -235,7 +236,7 @@ impl Builder<'_> {
             for port in Writes::trace(graph, self.segments, self.wire, next, bits).ports(graph, bits.start, word) {
                 let memory::Port { enable, address, offset, value } = port;
                 writes.push(Write {
-                    trigger: Trigger::Edge(edge),
+                    trigger: Trigger::Edge(edge, None),
                     cell,
                     address: Some(address),
                     offset,

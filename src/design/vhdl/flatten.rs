@@ -1,6 +1,6 @@
 //! The netlist's hierarchy as one set of wires, each with an expression for what is assigned to it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::dump::{Gate, Module, Net, Netlist, unreadable};
 use super::graph::{Graph, Id, Op};
@@ -42,6 +42,8 @@ pub struct Scope<'a> {
     /// Its netlist name and a dot, but for the top.
     prefix: String,
     pub values: HashMap<u32, Id>,
+    /// The nets whose values have been asked for.
+    pub entered: HashSet<u32>,
     /// The bits of a wire that a net is assigned to: for GHDL's own flip-flops, and outputs of instances.
     pub owners: HashMap<u32, Id>,
 }
@@ -69,7 +71,7 @@ impl Flat {
 
 impl<'a> Reader<'a> {
     /// The wire for a netlist name.
-    fn wire(&mut self, name: &str, width: usize, position: Option<&Position>) -> Result<usize> {
+    pub fn wire(&mut self, name: &str, width: usize, position: Option<&Position>) -> Result<usize> {
         let unlabelled = name.rsplit_once('.').and_then(|(scope, own)| {
             let (outer, number) = scope.rsplit_once('%')?;
             number.parse::<u32>().ok().map(|_| format!("{outer}*.{own}"))
@@ -110,7 +112,7 @@ impl<'a> Reader<'a> {
         Ok(self.flat.wires.len() - 1)
     }
 
-    fn read(&mut self, wire: usize) -> Id {
+    pub fn read(&mut self, wire: usize) -> Id {
         self.flat.graph.add(Op::Wire(wire), self.flat.wires[wire].width)
     }
 
@@ -124,7 +126,8 @@ impl<'a> Reader<'a> {
         outside: &[Option<Id>],
     ) -> Result<Vec<Id>> {
         let prefix = if name.is_empty() { String::new() } else { format!("{name}.") };
-        let mut scope = Scope { module, prefix, values: HashMap::new(), owners: HashMap::new() };
+        let mut scope =
+            Scope { module, prefix, values: HashMap::new(), entered: HashSet::new(), owners: HashMap::new() };
         let own = &module.gates[0];
         if own.outputs.len() != module.inputs.len() || inputs.is_some_and(|given| given.len() != module.inputs.len()) {
             return Err(unreadable(&format!("the inputs of `{}` do not add up", module.name)));
@@ -153,9 +156,21 @@ impl<'a> Reader<'a> {
         for (wire, gate) in wires {
             self.drive(&mut scope, wire, gate)?;
         }
-        for gate in module.gates.iter().filter(|gate| gate.kind == "$assert") {
-            if !gate.position.as_ref().is_some_and(|position| self.syntax.harmless.contains(position)) {
-                let holds = self.input(&mut scope, gate, 0)?;
+        let mut clock = None;
+        for gate in &module.gates {
+            if gate.kind.ends_with("dff") {
+                // Entered here, a loop through it ends at its stored value.
+                clock = gate.input(0);
+                gate.outputs.iter().try_for_each(|&net| self.value(&mut scope, net).map(drop))?;
+            }
+            let among = |positions: &HashSet<Position>| gate.position.as_ref().is_some_and(|at| positions.contains(at));
+            if gate.kind == "$assert" && !among(&self.syntax.harmless) {
+                let mut holds = self.input(&mut scope, gate, 0)?;
+                // GHDL tests a property's next state, which counts only at the edge of its register.
+                if let Some(clock) = clock.filter(|_| among(&self.syntax.properties)) {
+                    let (edge, passes) = (self.value(&mut scope, clock)?, self.flat.graph.number(1, 1));
+                    holds = self.flat.graph.mux(edge, passes, holds);
+                }
                 self.flat.assertions.push(Assertion { holds, position: gate.position.clone() });
             }
         }

@@ -21,6 +21,13 @@ impl<'a> Reader<'a> {
             return Ok(value);
         }
         let gate = scope.module.driver(net).ok_or_else(|| unreadable("a net has no driver"))?;
+        // Only a flip-flop may be met again on the way to its own value.
+        if !scope.entered.insert(net.id) {
+            return match scope.owners.get(&net.id) {
+                Some(&stored) => Ok(stored),
+                None => Err(unreadable(&format!("{}a {} feeds itself", gate.place(), gate.kind))),
+            };
+        }
         let value = self.gate(scope, gate, net)?;
         if self.flat.graph.width(value) != net.width {
             return Err(unreadable(&format!("{}a {} has an unexpected width", gate.place(), gate.kind)));
@@ -37,6 +44,9 @@ impl<'a> Reader<'a> {
         let offset = gate.parameters.first().map_or(0, |&offset| offset as usize);
         if let "$dyn_extract" | "$dyn_insert" | "$dyn_insert_en" = kind {
             return self.indexed(scope, gate);
+        }
+        if kind.ends_with("dff") && !scope.owners.contains_key(&net.id) {
+            return self.hidden_register(scope, gate, net);
         }
         let mut inputs =
             (0..gate.inputs.len()).map(|index| self.input(scope, gate, index)).collect::<Result<Vec<_>>>()?;
@@ -60,9 +70,7 @@ impl<'a> Reader<'a> {
             }
             ("$mem_multiport", &[first, second]) => Some(write_after(graph, first, second, &mut HashMap::new())),
             _ if kind.ends_with("dff") || kind == "$dlatch" => {
-                // A flip-flop that no wire owns delays an assertion, which passes between edges.
-                let stored = scope.owners.get(&net.id).copied().unwrap_or_else(|| graph.number(-1, width));
-                uninfer(graph, kind, &inputs, stored)
+                scope.owners.get(&net.id).and_then(|&stored| uninfer(graph, kind, &inputs, stored))
             }
             _ => operators::build(graph, kind, &inputs, width),
         };
@@ -70,6 +78,19 @@ impl<'a> Reader<'a> {
             Error::tool(format!("{}GHDL makes a `{kind}` gate of this, which campaign cannot translate", gate.place()))
                 .help("put code that is not hardware between `-- pragma translate_off` and `-- pragma translate_on`")
         })
+    }
+
+    /// A flip-flop that is no object of the source: it delays an assertion, or is a state of a PSL property.
+    fn hidden_register(&mut self, scope: &mut Scope<'a>, gate: &'a Gate, net: Net) -> Result<Id> {
+        let wire = self.wire("", net.width, None)?;
+        let stored = self.read(wire);
+        scope.values.insert(net.id, stored);
+        scope.owners.insert(net.id, stored);
+        self.flat.wires[wire].driver = Some(self.gate(scope, gate, net)?);
+        if gate.kind.starts_with("$i") {
+            self.flat.wires[wire].initial = Some(self.input(scope, gate, gate.inputs.len().saturating_sub(1))?);
+        }
+        Ok(stored)
     }
 
     /// An integer operand as 32 bits, before GHDL fitted it to this gate.

@@ -149,6 +149,7 @@ impl<'a> Ghdl<'a> {
     fn run_synthesis(&self, flags: &[&str]) -> Result<Finished> {
         let mut command = self.command("--synth", "empty")?;
         command.args(["--out=dump", "--latches", "-dc", "-dm2", "-de"]).args(flags).args(self.generics());
+        self.forbid_writing(&mut command)?;
         self.run_on_copies(command, &["-e", &self.sources.top.value])
     }
 
@@ -181,7 +182,7 @@ impl<'a> Ghdl<'a> {
             command.args(self.jit_flag()).arg(&self.sources.top.value);
         }
         command.current_dir(&self.sources.folder).args(self.generics()).arg("--ieee-asserts=disable");
-        command.arg(joined("--vpi=", &self.vpi_module(source)?));
+        command.arg(joined("--vpi=", &self.shared_object(source, "module.vpi")?.join("module.vpi")));
         Ok(command)
     }
 
@@ -192,12 +193,23 @@ impl<'a> Ghdl<'a> {
         ((numbers.next()?, numbers.next()?) >= (4, 1)).then_some("--elab-jit")
     }
 
-    fn vpi_module(&self, source: &str) -> Result<PathBuf> {
+    /// Sends what the design writes to files nowhere.
+    pub fn forbid_writing(&self, command: &mut Command) -> Result<()> {
+        const NAME: &str = "libcampaign-no-writing.so";
+        // LD_PRELOAD takes no path with a space in it.
+        let mut path = OsString::from(self.shared_object(include_str!("cxx/no_writing.cpp"), NAME)?);
+        path.extend(std::env::var_os("LD_LIBRARY_PATH").map(|others| joined(":", Path::new(&others))));
+        command.env("LD_LIBRARY_PATH", path).env("LD_PRELOAD", NAME);
+        Ok(())
+    }
+
+    /// The folder in which `source` is built as `name`.
+    fn shared_object(&self, source: &str, name: &str) -> Result<PathBuf> {
         let cxx = Cxx::find()?;
         let header = include_str!("cxx/rti.hpp");
         let mut key = CacheKey::new("vpi");
         key.add(&cxx.program.identity).add(&self.program.identity).add(header).add(source);
-        let entry = key.entry(|folder| {
+        key.entry(|folder| {
             let ask = |option| -> Result<PathBuf> {
                 let answer = run(self.program.command().arg(option), LIMIT)?.or_fail("GHDL has no VPI files")?;
                 Ok(answer.stdout.trim().into())
@@ -210,11 +222,15 @@ impl<'a> Ghdl<'a> {
             flags.extend(["-isystem".into(), ask("--vpi-include-dir")?.into()]);
             let objects = cxx.compile(folder, &[(folder.join("module.cpp"), flags)], 1)?;
             let libraries = ask("--vpi-library-dir")?;
-            let flags =
-                ["-shared".into(), joined("-L", &libraries), joined("-Wl,-rpath,", &libraries), "-lghdlvpi".into()];
-            cxx.link(&objects, &flags, &folder.join("module.vpi"))
-        })?;
-        Ok(entry.join("module.vpi"))
+            let flags = [
+                "-shared".into(),
+                joined("-L", &libraries),
+                joined("-Wl,-rpath,", &libraries),
+                "-lghdlvpi".into(),
+                "-ldl".into(),
+            ];
+            cxx.link(&objects, &flags, &folder.join(name))
+        })
     }
 }
 

@@ -57,6 +57,7 @@ fn translate(sources: &Sources) -> Result<Design> {
         syntax = Syntax::read(&ghdl)?;
     }
     let mut flat = Flat::default();
+    flat.warnings.append(&mut syntax.warnings);
     let netlists = synthesise(&ghdl, &mut flat.warnings)?;
     let hierarchy = Hierarchy::elaborate(&ghdl, &netlists[0])?;
     for netlist in netlists {

@@ -70,6 +70,7 @@ impl Hierarchy {
         ghdl.identify(key.add(LISTER).add(include_str!("cxx/rti.hpp")).add(netlist))?;
         let entry = key.entry(|folder| {
             let mut command = ghdl.simulation(LISTER)?;
+            ghdl.forbid_writing(&mut command)?;
             let finished = run(command.env("CAMPAIGN_OBJECTS", folder.join("objects")), LIMIT)?;
             let help = format!("if `ghdl -r` runs it, {} is a release that campaign cannot read", ghdl.program.version);
             complain(finished, "GHDL cannot elaborate the design").map(drop).map_err(|error| error.help(help))

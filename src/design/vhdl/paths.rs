@@ -37,21 +37,27 @@ impl Graph {
     }
 
     /// Its value at the instant of `edge`, or between edges.
-    pub fn at(&mut self, id: Id, edge: Option<Id>, known: &mut HashMap<(Id, Option<Id>), Id>) -> Id {
+    pub fn at(&mut self, id: Id, edge: Option<Id>, known: &mut HashMap<Option<Id>, HashMap<Id, Id>>) -> Id {
+        let level = |graph: &mut Self, found| graph.number((edge == Some(found)).into(), 1);
+        self.replace_edges(id, &level, known.entry(edge).or_default())
+    }
+
+    pub fn replace_edges(&mut self, id: Id, with: &dyn Fn(&mut Self, Id) -> Id, known: &mut HashMap<Id, Id>) -> Id {
         if !self.timed(id) {
             return id;
         }
-        if let Some(&value) = known.get(&(id, edge)) {
+        if let Some(&value) = known.get(&id) {
             return value;
         }
         let value = match self.op(id) {
-            Op::Edge { .. } => self.number((edge == Some(id)).into(), 1),
+            Op::Edge { .. } => with(self, id),
             op => {
-                let operands: Vec<Id> = op.operands().iter().map(|&operand| self.at(operand, edge, known)).collect();
+                let operands: Vec<Id> =
+                    op.operands().iter().map(|&operand| self.replace_edges(operand, with, known)).collect();
                 self.rebuild(id, &operands)
             }
         };
-        known.insert((id, edge), value);
+        known.insert(id, value);
         value
     }
 

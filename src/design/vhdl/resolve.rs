@@ -103,9 +103,22 @@ impl<'a> Resolver<'a> {
         )
     }
 
+    /// Whether a selection is between values that were put together from these bits and others.
+    /// Selecting the field alone then spares packing and unpacking it.
+    fn is_field(&self, id: Id, offset: usize, width: usize, depth: usize) -> bool {
+        match self.graph.op(id) {
+            Op::Concat(parts) => [offset, offset + width]
+                .iter()
+                .all(|&end| end == self.graph.width(id) || parts.iter().any(|&(start, _)| start == end)),
+            Op::Mux(_, a, b) if depth > 0 => [a, b].iter().any(|&side| self.is_field(side, offset, width, depth - 1)),
+            _ => false,
+        }
+    }
+
     fn compute(&mut self, id: Id) -> Resolved {
         let ((whole, offset), width) = (self.graph.origin(id), self.graph.width(id));
-        let apart = self.graph.width(whole) > WORD || self.split.contains(&whole);
+        let apart =
+            self.graph.width(whole) > WORD || self.split.contains(&whole) || self.is_field(whole, offset, width, 3);
         let operands = match self.graph.op(whole) {
             Op::Wire(wire) => return self.read(wire, offset..offset + width),
             Op::Pick(base, index) if id == whole || width + WORD < self.graph.width(whole) => {

@@ -42,6 +42,7 @@ pub struct Assignment {
 
 /// The segments of each wire, in order and without gaps.
 pub fn classify(flat: &mut Flat, hierarchy: &Hierarchy) -> Result<Vec<Vec<Segment>>> {
+    unify_clocks(flat);
     let object = |wire: usize| flat.wires[wire].object.map(|index| &hierarchy.objects[index]);
     let is_variable: Vec<bool> =
         (0..flat.wires.len()).map(|wire| object(wire).is_none_or(|it| it.kind == Kind::Variable)).collect();
@@ -108,6 +109,29 @@ pub fn classify(flat: &mut Flat, hierarchy: &Hierarchy) -> Result<Vec<Vec<Segmen
         all.push(segments);
     }
     Ok(all)
+}
+
+/// Makes edges of one clock equal, under whatever names it reaches a process.
+fn unify_clocks(flat: &mut Flat) {
+    let mut known = HashMap::new();
+    for wire in 0..flat.wires.len() {
+        let Some(driver) = flat.wires[wire].driver else { continue };
+        let source = |graph: &mut Graph, edge: Id| {
+            let mut clock = graph.op(edge).operands()[0];
+            // The bound ends a loop of plain assignments.
+            for _ in 0..flat.wires.len() {
+                let View::Wire(wire, offset) = graph.view(clock) else { break };
+                let Some(driver) = flat.wires[wire].driver.map(|driver| graph.slice(driver, offset, 1)) else { break };
+                if driver == clock || !matches!(graph.view(driver), View::Wire(..)) {
+                    break;
+                }
+                clock = driver;
+            }
+            graph.rebuild(edge, &[clock])
+        };
+        let driver = flat.graph.replace_edges(driver, &source, &mut known);
+        flat.wires[wire].driver = Some(driver);
+    }
 }
 
 fn merged(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {

@@ -32,6 +32,9 @@ pub struct Syntax {
     pub harmless: HashSet<Position>,
     /// Conditions that are tested only when they change: `wait until clk = '1'`.
     pub edges: HashSet<Position>,
+    pub warnings: Vec<String>,
+    /// PSL assertions.
+    pub properties: HashSet<Position>,
     pub slices: HashSet<Position>,
     pub rewrites: Vec<(Position, Rewrite)>,
     /// Instances of components whose `inout` ports no rewrite connects.
@@ -86,6 +89,26 @@ impl Node {
         Some(&self.child("named_entity")?.target)
     }
 
+    /// The declarations in a sensitivity list that the user wrote.
+    fn sensitivity(&self) -> Option<Vec<String>> {
+        let base = |item| {
+            std::iter::successors(Some(item), |name: &&Self| name.child("prefix")).last()?.named().map(String::from)
+        };
+        self.list("sensitivity_list").iter().map(base).collect::<Option<Vec<_>>>().filter(|listed| !listed.is_empty())
+    }
+
+    /// Appends each declaration whose value is read, with its name. False where an edge is tested.
+    fn reads(&self, read: &mut Vec<(String, String)>) -> bool {
+        if self.kind == "event_attribute" || ["rising_edge", "falling_edge"].contains(&self.identifier.as_str()) {
+            return false;
+        }
+        if self.tag == "target" || self.kind.ends_with("_attribute") || self.kind == "procedure_call" {
+            return true;
+        }
+        read.extend(self.named().map(|target| (target.into(), self.identifier.clone())));
+        self.children.iter().all(|child| child.reads(read))
+    }
+
     /// The `if` of `process (clk) begin if clk = '1' then ... end if; end process`.
     fn level_test(&self) -> Option<&Self> {
         let (clock, test) = (self.only("sensitivity_list")?.named()?, self.only("sequential_statement_chain")?);
@@ -98,6 +121,9 @@ impl Node {
     }
 }
 
+/// A process without a clock, its sensitivity list, and what else it reads.
+type Unlisted = (Position, Vec<String>, Vec<(String, String)>);
+
 /// Facts that refer to nodes which may come later in the file.
 #[derive(Default)]
 struct Reading {
@@ -107,6 +133,8 @@ struct Reading {
     calls: Vec<(Position, String)>,
     severities: Vec<(Position, String)>,
     mild_levels: HashSet<String>,
+    signals: HashSet<String>,
+    unlisted: Vec<Unlisted>,
     reports: Vec<Position>,
     components: HashMap<String, Interface>,
     /// Each instance's component; and, if it has a simple name, how many of its generics are given.
@@ -196,6 +224,7 @@ impl Reading {
         }
         match node.kind.as_str() {
             "slice_name" => self.syntax.slices.extend(node.position.clone()),
+            "psl_assert_directive" => self.syntax.properties.extend(node.position.clone()),
             "wait_statement" => self.syntax.edges.extend(node.position.clone()),
             "enumeration_literal" if ["note", "warning"].contains(&node.identifier.as_str()) => {
                 self.mild_levels.insert(node.id.clone());
@@ -206,8 +235,18 @@ impl Reading {
             }
             "sensitized_process_statement" => {
                 self.syntax.edges.extend(node.level_test().and_then(|test| test.position.clone()));
+                if let (Some(position), Some(listed)) = (&node.position, node.sensitivity()) {
+                    let mut read = Vec::new();
+                    if node.child("sequential_statement_chain").is_some_and(|body| body.reads(&mut read))
+                        && node.level_test().is_none()
+                    {
+                        read.retain(|(target, _)| !listed.contains(target));
+                        self.unlisted.push((position.clone(), listed, read));
+                    }
+                }
                 node.children.clear();
             }
+            "signal_declaration" | "interface_signal_declaration" => drop(self.signals.insert(node.id.clone())),
             "entity_declaration" => drop(self.syntax.entities.insert(node.identifier.clone(), node.interface())),
             "component_declaration" => drop(self.components.insert(node.id.clone(), node.interface())),
             "configuration_specification" | "configuration_declaration" => self.configured = true,
@@ -237,6 +276,15 @@ impl Reading {
             let mut values = std::iter::successors(Some(&level), |&name| self.constants.get(name));
             if values.any(|value| self.mild_levels.contains(value)) {
                 self.syntax.harmless.insert(position);
+            }
+        }
+        for (position, listed, read) in self.unlisted {
+            // An alias in the list may stand for the signal.
+            let known = listed.iter().all(|item| self.signals.contains(item));
+            if let Some((_, name)) = read.iter().find(|(target, _)| known && self.signals.contains(target)) {
+                self.syntax.warnings.push(format!(
+                    "{position}: the sensitivity list lacks `{name}`: the translation follows it as hardware would, and GHDL does not"
+                ));
             }
         }
         let failures = self.reports.into_iter().filter(|position| !self.syntax.harmless.contains(position));

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::circuit::{Cell, CellKind, Circuit, Trigger, Write};
 use super::graph::{Binary, Graph, Id, Op, Unary};
+use super::storage::Assignment;
 
 pub const MODULE: &str = "translated";
 
@@ -92,25 +93,18 @@ impl Printer<'_> {
         let mut blocks: BTreeMap<String, String> = BTreeMap::new();
         let mut latches = String::new();
         for write in &circuit.writes {
-            let head = match write.trigger {
-                Trigger::Edge(edge) => self.event(Some(edge)),
-                // As in VHDL, a reset that is held acts again whenever the clock changes.
-                Trigger::Reset(clock) => {
-                    let (enable, clock) = (self.name(write.enable), self.name(clock));
-                    let mut events =
-                        vec![self.net(format!("{enable}_{clock}"), 1, &format!("{enable} & {clock}")), enable];
-                    if !matches!(self.graph.op(write.value), Op::Const(_)) {
-                        events.push(self.name(write.value));
-                    }
-                    format!("always @({})", events.join(" or "))
-                }
-                Trigger::Latch => {
-                    latches += &format!("always_latch {}\n", self.statement(write, &circuit.cells[write.cell], "="));
-                    continue;
-                }
+            let cell = &circuit.cells[write.cell];
+            let Trigger::Edge(edge, reset) = write.trigger else {
+                latches += &format!("always_latch {}\n", self.statement(write, cell, "="));
+                continue;
             };
-            *blocks.entry(head).or_default() +=
-                &format!("  {}\n", self.statement(write, &circuit.cells[write.cell], "<="));
+            let (mut events, mut statement) = (self.event(edge), self.statement(write, cell, "<="));
+            if let Some(reset) = reset.filter(|reset| self.graph.value(reset.enable) != Some(0)) {
+                let (name, value) = (self.names[write.cell].clone(), self.expression(reset.value, 0));
+                events += &self.reset_events(edge, reset, &name);
+                statement = format!("if ({}) {name} <= {value}; else {statement}", self.name(reset.enable));
+            }
+            *blocks.entry(format!("always @({events})")).or_default() += &format!("  {statement}\n");
         }
         for (edge, assertion) in &circuit.assertions {
             let place = assertion.position.as_ref().map_or(String::new(), |position| {
@@ -123,18 +117,42 @@ impl Printer<'_> {
             });
             let test =
                 format!("  if (!{}) $error(\"{place}assertion failed\");\n", self.expression(assertion.holds, 0));
-            *blocks.entry(self.event(*edge)).or_default() += &test;
+            let head = edge.map_or("always_comb".into(), |edge| format!("always @({})", self.event(edge)));
+            *blocks.entry(head).or_default() += &test;
         }
         blocks.iter().map(|(head, statements)| format!("{head} begin\n{statements}end\n")).chain([latches]).collect()
     }
 
-    fn event(&mut self, edge: Option<Id>) -> String {
-        match edge.map(|edge| self.graph.op(edge)) {
-            Some(Op::Edge { clock, rising }) => {
-                format!("always @({} {})", if rising { "posedge" } else { "negedge" }, self.name(clock))
-            }
-            _ => "always_comb".into(),
+    /// The name of the edge's clock, and whether it rises.
+    fn clock(&mut self, edge: Id) -> (String, bool) {
+        match self.graph.op(edge) {
+            Op::Edge { clock, rising } => (self.name(clock), rising),
+            _ => (self.name(edge), true),
         }
+    }
+
+    fn event(&mut self, edge: Id) -> String {
+        let (clock, rising) = self.clock(edge);
+        format!("{} {clock}", if rising { "posedge" } else { "negedge" })
+    }
+
+    /// A VHDL reset acts by its level: from time 0, on the clock's other edge, and when its value
+    /// changes. Each is made an edge here, so that one block can write the register.
+    fn reset_events(&mut self, edge: Id, reset: Assignment, register: &str) -> String {
+        let ((clock, rising), enable) = (self.clock(edge), self.name(reset.enable));
+        let started = format!("{enable}_started");
+        if self.declared.insert(started.clone()) {
+            self.nets += &format!("reg {started} = 0;\nalways @({enable}) {started} <= 1;\n");
+        }
+        let mut causes = vec![("on".to_owned(), started)];
+        causes.push((format!("{clock}_{}", u8::from(!rising)), format!("{}{clock}", if rising { "~" } else { "" })));
+        if !matches!(self.graph.op(reset.value), Op::Const(_)) {
+            causes.push((register.into(), format!("({register} != {})", self.name(reset.value))));
+        }
+        let net = |(label, cause)| {
+            format!(" or posedge {}", self.net(format!("{enable}_{label}"), 1, &format!("{enable} & {cause}")))
+        };
+        causes.into_iter().map(net).collect()
     }
 
     fn statement(&mut self, write: &Write, cell: &Cell, operator: &str) -> String {

@@ -81,6 +81,12 @@ fn a_report_of_a_failure_is_a_failed_assertion() {
 }
 
 #[test]
+fn a_psl_property_fails_at_the_edge_that_breaks_it() {
+    let property = "default clock is rising_edge(clk); assert always count = 5 -> next count = 5;";
+    assert_eq!(first_failure(property, Icarus), Some(6));
+}
+
+#[test]
 fn notes_and_warnings_are_no_failures() {
     assert_eq!(first_failure("assert count /= 7 severity note; assert count /= 8 severity mild;", Icarus), None);
 }

@@ -75,3 +75,18 @@ fn storage_that_is_no_site_is_named_in_a_warning() {
     let warnings = design.warnings.join("\n");
     assert!(warnings.contains("combinational loop") && warnings.contains("skips `debug`"), "{warnings}");
 }
+
+#[test]
+fn an_incomplete_sensitivity_list_gets_a_warning() {
+    let design = elaborate(&sources("top", &snippet("", "process (a) begin q <= a + b; end process;")).1).unwrap();
+    assert!(design.warnings.concat().contains("a design.vhd:3: the sensitivity list lacks `b`"));
+}
+
+#[test]
+fn a_file_that_the_design_writes_is_left_alone() {
+    let log = "file log : std.textio.text open write_mode is \"log.txt\";";
+    let (folder, sources) = sources("top", &snippet(log, "q <= a;"));
+    fs::write(folder.path().join("log.txt"), "kept").unwrap();
+    elaborate(&sources).unwrap();
+    assert_eq!(fs::read_to_string(folder.path().join("log.txt")).unwrap(), "kept");
+}
