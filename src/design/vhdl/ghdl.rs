@@ -9,7 +9,7 @@ use std::time::Duration;
 use regex::Regex;
 use tempfile::TempDir;
 
-use super::rewrite::{self, Rewrite};
+use super::rewrite::{self, Pragmas, Rewrite};
 use super::syntax::Position;
 use crate::config::{Parameter, Sources, Standard};
 use crate::error::{Error, IoContext, Result, did_you_mean};
@@ -116,9 +116,9 @@ impl<'a> Ghdl<'a> {
     }
 
     /// From now on the syntax tree and the netlist are those of rewritten copies.
-    pub fn rewrite(&mut self, rewrites: &[(Position, Rewrite)]) -> Result<()> {
+    pub fn rewrite(&mut self, rewrites: &[(Position, Rewrite)], pragmas: Pragmas) -> Result<()> {
         self.copies = self.files.iter().map(|file| joined(self.scratch("copies"), file).into()).collect();
-        self.files.iter().zip(&self.copies).try_for_each(|(file, copy)| rewrite::copy(file, copy, rewrites))
+        self.files.iter().zip(&self.copies).try_for_each(|(file, copy)| rewrite::copy(file, copy, rewrites, pragmas))
     }
 
     /// Runs `command` on the copies, which its output then names as the files that they stand for.

@@ -30,6 +30,7 @@ use self::dump::Netlist;
 use self::flatten::Flat;
 use self::ghdl::Ghdl;
 use self::objects::Hierarchy;
+use self::rewrite::Pragmas;
 use self::spelling::Spelling;
 use self::syntax::Syntax;
 use super::{Design, Role, Rtl};
@@ -52,20 +53,32 @@ fn translate(sources: &Sources) -> Result<Design> {
     let mut ghdl = Ghdl::analyse(sources)?;
     let mut syntax = Syntax::read(&ghdl)?;
     syntax.check_generics(&ghdl)?;
-    if !syntax.rewrites.is_empty() {
-        ghdl.rewrite(&syntax.rewrites)?;
-        syntax = Syntax::read(&ghdl)?;
-    }
+    let has_pragmas = rewrite::has_pragmas(&ghdl.files)?;
+    let rewrites = std::mem::take(&mut syntax.rewrites);
+    let mut attempt = |pragmas| {
+        ghdl.rewrite(&rewrites, pragmas)?;
+        if !rewrites.is_empty() {
+            syntax = Syntax::read(&ghdl)?;
+        }
+        convert(&ghdl, &syntax)
+    };
+    // The simulation is the reference, so code that only it sees is kept where synthesis can take it.
+    let whole = has_pragmas.then(|| attempt(Pragmas::Ignored).ok()).flatten();
+    whole.map_or_else(|| attempt(Pragmas::Obeyed), Ok)
+}
+
+fn convert(ghdl: &Ghdl, syntax: &Syntax) -> Result<Design> {
     let mut flat = Flat::default();
-    flat.warnings.append(&mut syntax.warnings);
-    let netlists = synthesise(&ghdl, &mut flat.warnings)?;
-    let hierarchy = Hierarchy::elaborate(&ghdl, &netlists[0])?;
+    flat.warnings.clone_from(&syntax.warnings);
+    let netlists = synthesise(ghdl, &mut flat.warnings)?;
+    let hierarchy = Hierarchy::elaborate(ghdl, &netlists[0])?;
     for netlist in netlists {
-        flat.add(&Netlist::parse(&netlist)?, &hierarchy, &syntax)?;
+        flat.add(&Netlist::parse(&netlist)?, &hierarchy, syntax)?;
     }
     let mut circuit = Circuit::build(&mut flat, &hierarchy)?;
     let signals = signals::list(&mut circuit, &mut flat, &hierarchy, &Spelling::read(&ghdl.files)?);
     if !signals.iter().any(|signal| signal.role == Role::Input) {
+        let sources = ghdl.sources;
         let message = format!("`{}` has no input port, so it cannot be translated for Verilator", sources.top.value);
         return Err(sources.top.error(message).help("name the design under test as `top`, not its test bench"));
     }

@@ -3,10 +3,12 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use regex::bytes::Regex;
 
 use super::syntax::Position;
-use crate::error::{IoContext, Result};
+use crate::error::{Error, IoContext, Result};
 
 #[derive(Clone, Copy)]
 pub enum Rewrite {
@@ -16,9 +18,31 @@ pub enum Rewrite {
     Component,
 }
 
+/// Whether synthesis takes in the code under `translate_off`, as simulation does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pragmas {
+    Ignored,
+    Obeyed,
+}
+
+/// The first word of each comment that turns synthesis off or on.
+fn pragmas(text: &[u8]) -> Result<Vec<usize>> {
+    let pattern =
+        r"(?i-u)--[ \t]*((?:pragma|synopsys|synthesis)[ \t]+(?:translate|synthesis)_|rtl_synthesis[ \t]+)o(?:ff|n)";
+    let pattern = Regex::new(pattern).map_err(|cause| Error::bug(cause.to_string()))?;
+    Ok(pattern.captures_iter(text).filter_map(|found| Some(found.get(1)?.start())).collect())
+}
+
+pub fn has_pragmas(files: &[PathBuf]) -> Result<bool> {
+    files.iter().try_fold(false, |found, file| Ok(found || !pragmas(&fs::read(file).on("read", file)?)?.is_empty()))
+}
+
 /// Writes `file` to `copy`, with those of `rewrites` that are its own.
-pub fn copy(file: &Path, copy: &Path, rewrites: &[(Position, Rewrite)]) -> Result<()> {
+pub fn copy(file: &Path, copy: &Path, rewrites: &[(Position, Rewrite)], treatment: Pragmas) -> Result<()> {
     let mut text = fs::read(file).on("read", file)?;
+    if treatment == Pragmas::Ignored {
+        pragmas(&text)?.into_iter().for_each(|start| text[start] = b'x');
+    }
     let own = rewrites.iter().filter(|(position, _)| Path::new(&*position.file) == file);
     let own: BTreeMap<usize, Rewrite> = own.map(|(position, rewrite)| (offset(&text, position), *rewrite)).collect();
     for (start, rewrite) in own.into_iter().rev() {

@@ -282,9 +282,8 @@ impl Reading {
             // An alias in the list may stand for the signal.
             let known = listed.iter().all(|item| self.signals.contains(item));
             if let Some((_, name)) = read.iter().find(|(target, _)| known && self.signals.contains(target)) {
-                self.syntax.warnings.push(format!(
-                    "{position}: the sensitivity list lacks `{name}`: the translation follows it as hardware would, and GHDL does not"
-                ));
+                let effect = "the translation follows it as hardware would, and GHDL does not";
+                self.syntax.warnings.push(format!("{position}: the sensitivity list lacks `{name}`: {effect}"));
             }
         }
         let failures = self.reports.into_iter().filter(|position| !self.syntax.harmless.contains(position));

@@ -29,7 +29,9 @@ enum Kind : uint8_t {
 };
 
 struct Node { Kind kind; uint8_t depth, mode, max_depth; const char* name; };
-struct Scope { Node node; uintptr_t at; uint32_t place; const Scope* parent; uint32_t count; const Node* const* children; };
+struct Scope {
+    Node node; uintptr_t at; uint32_t place; const Scope* parent; uint32_t count; const Node* const* children;
+};
 struct Unit { Scope scope; const char* file; };
 struct Loop { Node node; uintptr_t at; uint32_t place; const Scope* parent; uint32_t stride; const Scope* body; };
 struct Instantiation { Node node; uint32_t place; uintptr_t at; };
@@ -205,7 +207,8 @@ inline Type describe(const Chain& chain, const Node* node, const char* layout, b
     if (node->kind == SubArray || node->kind == SubRecord) layout = locate(chain, node->depth, as<Subtype>(node).at);
     if (node->kind == Record) layout = locate(chain, node->depth, as<RecordType>(node).at);
     if (base->kind == Array) return array(chain, as<ArrayType>(base), 0, layout + sizes_bytes, signal);
-    if (base->kind == Record || base->kind == UnboundedRecord) return record(chain, as<RecordType>(base), layout, signal);
+    if (base->kind == Record || base->kind == UnboundedRecord)
+        return record(chain, as<RecordType>(base), layout, signal);
     Type opaque;
     opaque.bytes = sizeof(void*);
     return opaque;

@@ -87,6 +87,12 @@ fn a_psl_property_fails_at_the_edge_that_breaks_it() {
 }
 
 #[test]
+fn an_assertion_under_translate_off_is_checked() {
+    let hidden = "\n-- synthesis translate_off\nassert count /= 7;\n-- synthesis translate_on\n";
+    assert_eq!(first_failure(hidden, Icarus), Some(6));
+}
+
+#[test]
 fn notes_and_warnings_are_no_failures() {
     assert_eq!(first_failure("assert count /= 7 severity note; assert count /= 8 severity mild;", Icarus), None);
 }

@@ -69,9 +69,11 @@ fn a_component_without_an_entity_is_refused() {
 
 #[test]
 fn storage_that_is_no_site_is_named_in_a_warning() {
+    let timed = "\n-- pragma translate_off\nprocess begin wait for 1 ns; end process;\n-- pragma translate_on\n";
     let hidden =
         "\n-- pragma translate_off\nsignal debug : std_logic;\n-- pragma translate_on\nsignal x, y : std_logic;";
-    let design = elaborate(&sources("top", &snippet(hidden, "x <= en nor y; y <= rst nor x;")).1).unwrap();
+    let design =
+        elaborate(&sources("top", &snippet(hidden, &format!("x <= en nor y; y <= rst nor x; {timed}"))).1).unwrap();
     let warnings = design.warnings.join("\n");
     assert!(warnings.contains("combinational loop") && warnings.contains("skips `debug`"), "{warnings}");
 }
