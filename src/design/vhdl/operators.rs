@@ -176,6 +176,12 @@ pub fn mend(
             let parts = [graph.slice(a, 0, gate.width() - 1), sign(graph, a)];
             return Some(graph.concat(&parts));
         }
+        // An index that is a power of two overflows into the sign, which is only there for -1.
+        ("$sextend", &mut [a], _) if has("FIND") => {
+            let none = build(graph, "$red_and", &[a], 1)?;
+            let (index, minus_one) = (graph.resize(a, gate.width(), false), graph.number(-1, gate.width()));
+            return Some(graph.mux(none, index, minus_one));
+        }
         // GHDL computes `signed - integer` for `integer - signed`.
         ("$sub", [a, b], _) if operation.contains("SUB_INT_SGN") || operation.contains("_SIGNED_SUB_INT_") => {
             // An operand that GHDL resized in the first place shows a release that has it right.

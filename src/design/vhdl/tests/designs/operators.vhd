@@ -160,7 +160,7 @@ begin
   number(12) <= maximum(i, -2);
   number(13) <= to_integer(s) * to_integer(t);
   number(14) <= to_integer(u) / 3;
-  number(15) <= find_leftmost(u, '1');
+  number(15) <= find_leftmost(u(4 downto 0), '1');
 
   single(0) <= and a;
   single(1) <= or a;
