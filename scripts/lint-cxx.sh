@@ -15,4 +15,5 @@ verilator=$(verilator --getenv VERILATOR_ROOT)/include
 find src -name '*.cpp' -print0 | xargs -0 -n 1 -P "$(nproc)" \
     g++ -std=gnu++20 -fsyntax-only -Wall -Wextra -Werror -Wno-invalid-offsetof \
     -isystem "$work" -isystem "$verilator" -isystem "$verilator/vltstd" \
-    -I src/engine/host/runtime -include src/engine/verilator/runtime/hooks.h
+    -isystem "$(ghdl --vpi-include-dir)" -I src/design/vhdl/cxx -I src/engine/host/runtime \
+    -include src/engine/verilator/runtime/hooks.h

@@ -45,6 +45,12 @@ impl Error {
         Self::tool(message).help("this is a defect of campaign: please report it, with the design if you can")
     }
 
+    /// `detail` continues the sentence.
+    pub fn unrepeatable(detail: &str) -> Self {
+        Self::tool(format!("the golden run differs between two tries, {detail}"))
+            .help("make the design repeatable: no time of day, no unseeded random source, no file that changes")
+    }
+
     pub fn interrupted() -> Self {
         Self::new(Kind::Interrupted, "interrupted".into())
     }

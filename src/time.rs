@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::error::Error;
+
 /// Rising clock edges are numbered from 0. Cycle `c` lies between edges `c` and `c + 1`.
 pub type Cycle = u64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Time {
     femtoseconds: u64,
 }
@@ -19,6 +21,10 @@ impl Time {
         Self { femtoseconds: count * 1_000_000 }
     }
 
+    pub fn from_femtoseconds(femtoseconds: u64) -> Self {
+        Self { femtoseconds }
+    }
+
     pub fn femtoseconds(self) -> u64 {
         self.femtoseconds
     }
@@ -27,33 +33,44 @@ impl Time {
 /// When the clock's rising edges come.
 #[derive(Clone, Copy, Debug)]
 pub struct Timebase {
+    /// The time of edge 0.
+    pub origin: Time,
     pub period: Time,
 }
 
 impl Timebase {
+    /// Of a clock that we drive.
+    pub fn driven(period: Time) -> Self {
+        Self { origin: Time::default(), period }
+    }
+
     /// The first cycle that begins at or after `time`: also the number of cycles that have begun before it.
     pub fn first_from(self, time: Time) -> Cycle {
-        time.femtoseconds.div_ceil(self.period.femtoseconds)
+        self.cycles_in(Time { femtoseconds: time.femtoseconds.saturating_sub(self.origin.femtoseconds) })
     }
 
-    pub fn containing(self, time: Time) -> Cycle {
-        time.femtoseconds / self.period.femtoseconds
+    /// Rounded up.
+    pub fn cycles_in(self, length: Time) -> Cycle {
+        length.femtoseconds.div_ceil(self.period.femtoseconds)
     }
 
-    /// The timebase, or the cause and the advice where a time is used without one.
-    pub fn needed(timebase: Option<Self>) -> Result<Self, (String, String)> {
+    /// `None` before edge 0.
+    pub fn containing(self, time: Time) -> Option<Cycle> {
+        Some(time.femtoseconds.checked_sub(self.origin.femtoseconds)? / self.period.femtoseconds)
+    }
+
+    pub fn needed(timebase: Option<Self>) -> crate::error::Result<Self> {
         let help = "add `period = \"10 ns\"` to [workload], or count in cycles";
-        timebase.ok_or_else(|| ("a time needs the clock's period".into(), help.into()))
+        timebase.ok_or_else(|| Error::input("a time needs a steady clock with a known period").help(help))
     }
 }
 
 impl FromStr for Time {
-    /// The cause, and what to write instead.
-    type Err = (String, String);
+    type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim();
-        let fail = |cause: &str, help: &str| Err((format!("`{text}` {cause}"), help.to_owned()));
+        let fail = |cause: &str, help: &str| Err(Error::input(format!("`{text}` {cause}")).help(help));
         const FORM: &str = "write a number and one of fs, ps, ns, us, ms or s, such as \"10 ns\"";
         if text.contains(',') {
             return fail("is ambiguous", "write a decimal point, and no separator of thousands");
@@ -92,7 +109,7 @@ mod tests {
     #[test]
     fn a_time_may_be_spelt_in_many_ways() {
         for text in ["15 us", "15us", "15 US", "15 µs", "15 μs", "0.015 ms", "15_000 ns", " 15000000\u{a0}ps "] {
-            assert_eq!(text.parse(), Ok(Time::nanoseconds(15_000)), "{text}");
+            assert_eq!(text.parse().ok(), Some(Time::nanoseconds(15_000)), "{text}");
         }
     }
 
@@ -108,7 +125,7 @@ mod tests {
             ("99999 s", "too long"),
         ];
         for (text, cause) in cases {
-            assert!(text.parse::<Time>().unwrap_err().0.contains(cause), "{text}");
+            assert!(text.parse::<Time>().unwrap_err().message.contains(cause), "{text}");
         }
     }
 }

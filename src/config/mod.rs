@@ -1,6 +1,7 @@
 //! The campaign file, as a checked value that remembers where each part was written.
 
 mod files;
+mod model;
 mod reader;
 mod sources;
 mod strategy;
@@ -9,6 +10,7 @@ mod workload;
 
 use std::path::Path;
 
+pub use model::FaultModel;
 pub use sources::{Language, Parameter, Sources, Standard};
 pub use strategy::Strategy;
 pub use target::{Count, MOST_FAULTS, Target};
@@ -23,14 +25,10 @@ const LIMIT_MIB: u64 = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Simulator {
+    /// Verilog, or VHDL translated: the faster
     Verilator,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum FaultModel {
-    /// A single-event upset: one stored bit is inverted once.
-    Seu,
+    /// VHDL as it is
+    Ghdl,
 }
 
 #[derive(Debug)]
@@ -42,6 +40,8 @@ pub struct Campaign {
     pub workload: Workload,
     pub observe: Observe,
     pub model: FaultModel,
+    /// The adjacent bits of a drawn fault.
+    pub bits: u64,
     /// Half-open.
     pub window: Option<Located<[Located<Moment>; 2]>>,
     pub strategy: Strategy,
@@ -60,17 +60,21 @@ impl Campaign {
         let folder = absolute.parent().unwrap_or(&absolute);
 
         let design = root.required("design")?.table(&sources::KEYS)?;
-        let faults = root.section("faults", &["model", "window"])?;
+        let faults = root.section("faults", &["model", "bits", "window"])?;
         let search = root.section("search", &["strategy", "checkpoint_interval"])?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let sources = Sources::read(&design, folder)?;
+        let usual = if sources.language == Language::Vhdl { Simulator::Ghdl } else { Simulator::Verilator };
+        let (model, bits) = FaultModel::read(&faults)?;
         Ok(Self {
             name: root.optional("name", name)?.unwrap_or_else(|| stem.into_owned()),
             seed: root.optional("seed", Value::count)?.unwrap_or(1),
-            sources: Sources::read(&design, folder)?,
-            simulator: design.optional("simulator", Value::choice)?.unwrap_or(Simulator::Verilator),
+            sources,
+            simulator: design.optional("simulator", Value::choice)?.unwrap_or(usual),
             workload: Workload::read(&root.required("workload")?)?,
             observe: Observe::read(&root)?,
-            model: faults.optional("model", Value::choice)?.unwrap_or(FaultModel::Seu),
+            model,
+            bits,
             window: faults.optional("window", window)?,
             strategy: search.optional("strategy", Value::choice)?.unwrap_or(Strategy::Auto),
             checkpoint_interval: search.optional("checkpoint_interval", Moment::read_length)?,

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::de::DeValue;
 
 use super::files;
 use super::reader::{Table, Value};
-use crate::error::{Located, Result};
+use crate::error::{Located, Place, Result, TextFile};
 
 pub(super) const KEYS: [&str; 8] =
     ["sources", "top", "simulator", "standard", "include_dirs", "defines", "parameters", "flags"];
@@ -157,25 +158,29 @@ fn parameters(value: &Value) -> Result<Vec<(Located<String>, Parameter)>> {
     value.entries()?.iter().map(|entry| Ok((entry.name(), parameter(entry)?))).collect()
 }
 
-#[cfg(test)]
 impl Sources {
-    /// Writes `files` (name, text) into `folder`.
-    pub fn for_test(folder: &Path, top: &str, files: &[(&str, &str)]) -> Self {
-        use crate::error::{Place, TextFile};
-        for (name, text) in files {
-            std::fs::write(folder.join(name), text).unwrap();
-        }
-        let file = std::sync::Arc::new(TextFile { path: "test.toml".into(), text: top.into() });
+    /// Sources that no campaign file names, all in one language.
+    pub fn built_in(folder: &Path, top: &str, files: Vec<PathBuf>) -> Self {
+        let name = Arc::new(TextFile { path: "top".into(), text: top.into() });
         Self {
             folder: folder.into(),
-            language: if files[0].0.ends_with(".vhd") { Language::Vhdl } else { Language::Verilog },
-            files: files.iter().map(|(name, _)| folder.join(name)).collect(),
-            top: Located { value: top.into(), place: Place::new(&file, 0..top.len()) },
+            language: files.first().and_then(|file| Language::of(file)).unwrap_or(Language::Verilog),
+            files,
+            top: Located { value: top.into(), place: Place::new(&name, 0..top.len()) },
             standard: None,
             include_dirs: Vec::new(),
             defines: Vec::new(),
             parameters: Vec::new(),
             flags: Vec::new(),
         }
+    }
+
+    /// Writes `files` (name, text) into `folder`.
+    #[cfg(test)]
+    pub fn for_test(folder: &Path, top: &str, files: &[(&str, &str)]) -> Self {
+        for (name, text) in files {
+            std::fs::write(folder.join(name), text).unwrap();
+        }
+        Self::built_in(folder, top, files.iter().map(|(name, _)| folder.join(name)).collect())
     }
 }

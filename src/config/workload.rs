@@ -3,7 +3,7 @@
 use toml::de::DeValue;
 
 use super::reader::{Table, Value};
-use crate::error::{Located, Result};
+use crate::error::{Error, Located, Result};
 use crate::time::{Cycle, Time};
 
 const DEFAULT_TIMEOUT: f64 = 2.0;
@@ -18,6 +18,8 @@ pub struct Workload {
     pub done: Option<Located<String>>,
     /// `cycles` or `duration`.
     pub length: Option<Located<Moment>>,
+    pub end_message: Option<String>,
+    pub plusargs: Vec<String>,
     pub max_cycles: Option<Cycle>,
     pub timeout: f64,
 }
@@ -50,11 +52,24 @@ pub struct Observe {
     pub results: Vec<Located<String>>,
     pub state: Vec<Located<String>>,
     pub alarms: Vec<Located<String>>,
+    pub console: Option<bool>,
 }
 
 impl Workload {
     pub(super) fn read(value: &Value) -> Result<Self> {
-        let keys = ["clock", "period", "reset", "inputs", "done", "cycles", "duration", "max_cycles", "timeout"];
+        let keys = [
+            "clock",
+            "period",
+            "reset",
+            "inputs",
+            "done",
+            "cycles",
+            "duration",
+            "end_message",
+            "plusargs",
+            "max_cycles",
+            "timeout",
+        ];
         let table = value.table(&keys)?;
         let cycles = table.optional("cycles", |value| Ok(value.located(Moment::Cycles(value.positive()?))))?;
         let duration = table.optional("duration", |value| Ok(value.located(Moment::Time(length(value)?))))?;
@@ -69,9 +84,24 @@ impl Workload {
             inputs: inputs.iter().map(|input| Ok((input.name(), Constant::read(input)?))).collect::<Result<_>>()?,
             done: table.optional("done", Value::text)?,
             length: cycles.or(duration),
+            end_message: table.optional("end_message", end_message)?,
+            plusargs: table
+                .texts("plusargs")?
+                .iter()
+                .map(|text| format!("+{}", text.value.trim_start_matches('+')))
+                .collect(),
             max_cycles: table.optional("max_cycles", Value::positive)?,
             timeout: table.optional("timeout", timeout)?.unwrap_or(DEFAULT_TIMEOUT),
         })
+    }
+}
+
+fn end_message(value: &Value) -> Result<String> {
+    let text = value.text()?.value;
+    if text.trim().is_empty() || text.contains('\n') {
+        Err(value.expected("some words from one line"))
+    } else {
+        Ok(text)
     }
 }
 
@@ -82,7 +112,7 @@ fn timeout(value: &Value) -> Result<f64> {
 
 fn time(value: &Value) -> Result<Time> {
     let text = value.toml.as_str().ok_or_else(|| value.expected("a time with its unit, such as \"10 ns\""))?;
-    text.parse().map_err(|(cause, help): (String, String)| value.error(cause).help(help))
+    text.parse().map_err(|error: Error| error.at(&value.place))
 }
 
 fn length(value: &Value) -> Result<Time> {
@@ -156,12 +186,14 @@ impl Constant {
 
 impl Observe {
     pub(super) fn read(root: &Table) -> Result<Self> {
-        let table = root.section("observe", &["outputs", "results", "state", "alarms"])?;
+        let table = root.section("observe", &["outputs", "results", "state", "alarms", "console"])?;
         Ok(Self {
             outputs: table.texts("outputs")?,
             results: table.texts("results")?,
             state: table.texts("state")?,
             alarms: table.texts("alarms")?,
+            console: table
+                .optional("console", |value| value.toml.as_bool().ok_or_else(|| value.expected("true or false")))?,
         })
     }
 }

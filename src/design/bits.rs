@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// One bit of one signal. All signals lie end to end, in the order of their names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bit(pub u64);
 
 impl Bit {
@@ -63,6 +63,12 @@ impl BitSet {
         Bit(self.ranges[range].end - (self.totals[range] - index))
     }
 
+    /// The index of a bit that is in the set.
+    pub fn rank(&self, bit: Bit) -> u64 {
+        let range = self.ranges.partition_point(|range| range.end <= bit.0);
+        self.totals[range] - (self.ranges[range].end - bit.0)
+    }
+
     pub fn contains(&self, bit: Bit) -> bool {
         self.within(bit.range()).next().is_some()
     }
@@ -109,6 +115,7 @@ mod tests {
             assert!(plain(a.union(&b)).iter().eq(plain_a.union(&plain_b)));
             assert!(plain(a.intersection(&b)).iter().eq(plain_a.intersection(&plain_b)));
             assert!(plain(a.difference(&b)).iter().eq(plain_a.difference(&plain_b)));
+            assert!((0..a.len()).all(|index| a.rank(a.nth(index)) == index));
             assert!((0..50).all(|bit| a.contains(Bit(bit)) == plain_a.contains(&bit)));
         }
     }

@@ -14,8 +14,9 @@ pub use catalog::Catalog;
 pub use rtl::{Piece, Rtl, Variable};
 pub use shape::{Field, Indices, Shape};
 pub use signal::{Role, Signal, SourceLine, Storage, Stored};
+pub use vhdl::{RTI_HEADER, VhdlProgram, vpi_flags};
 
-use crate::config::{Language, Sources};
+use crate::config::{Language, Simulator, Sources};
 use crate::error::Result;
 
 /// An elaborated design.
@@ -23,16 +24,23 @@ pub struct Design {
     pub language: Language,
     /// Every port, net and variable of every instance, sorted by name.
     pub signals: Vec<Signal>,
+    /// Empty where GHDL alone runs the design.
     pub rtl: Rtl,
+    /// For VHDL.
+    pub program: Option<VhdlProgram>,
     /// What the user should know: storage that cannot be reached, and why.
     pub warnings: Vec<String>,
 }
 
 impl Design {
-    pub fn elaborate(sources: &Sources) -> Result<Self> {
-        match sources.language {
-            Language::Verilog => verilog::elaborate(sources),
-            Language::Vhdl => vhdl::elaborate(sources),
+    pub fn elaborate(sources: &Sources, simulator: Simulator) -> Result<Self> {
+        match (sources.language, simulator) {
+            (Language::Verilog, Simulator::Verilator) => verilog::elaborate(sources),
+            (Language::Verilog, Simulator::Ghdl) => Err(sources
+                .top
+                .error(format!("GHDL runs only VHDL, and `{}` is Verilog", sources.top.value))
+                .help("use the simulator `verilator`")),
+            (Language::Vhdl, _) => vhdl::elaborate(sources),
         }
     }
 }

@@ -4,6 +4,9 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use crate::time::Time;
+
+#[derive(Default)]
 pub struct Rtl {
     /// Verilator's arguments that name the design: language, top, defines, parameters, flags, files.
     /// They hold in the campaign file's folder.
@@ -32,6 +35,8 @@ pub struct Variable {
     pub word_bits: u64,
     /// The elements of all unpacked dimensions together.
     pub words: u64,
+    /// How long after its clock's edge it is assigned, where a bench keeps delays: 1 ns for `q <= #1ns d`.
+    pub delay: Time,
 }
 
 /// Consecutive bits of a signal, held in consecutive bits of one variable.

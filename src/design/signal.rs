@@ -16,6 +16,8 @@ pub struct Signal {
     pub stored: Vec<Stored>,
     /// Where Verilator holds the bits, in ascending order. Covers at least the stored ones.
     pub pieces: Vec<Piece>,
+    /// In VHDL, its place among the objects that `rti::walk` visits.
+    pub object: Option<u32>,
     pub source: SourceLine,
 }
 
@@ -27,6 +29,8 @@ pub enum Role {
     Output,
     /// Any other net, port or variable.
     Internal,
+    /// Belongs to a test bench. Its stored bits are sites only for a target that names them.
+    Bench,
     /// Holds nothing between activations of its process: a loop variable. Never observed.
     Temporary,
 }

@@ -12,7 +12,7 @@ use crate::design::Catalog;
 use crate::engine::{Run, Verdict};
 use crate::error::{Error, Result};
 use crate::fault::{self, Fault};
-use crate::results::{DecidedBy, Record, SingleSample, TargetSummary};
+use crate::results::{DecidedBy, Detection, Record, SingleSample, TargetSummary};
 use crate::search::{Candidate, Finding, Probe, Search};
 
 /// `single` is timed on one fault in so many, within these bounds.
@@ -151,13 +151,20 @@ impl<'a> Injection<'a> {
         Ok(Some(SingleSample { faults: count as u64, seconds }))
     }
 
-    pub fn summarise(&self, targets: &[Target]) -> Vec<TargetSummary> {
+    pub fn summarise(&self, targets: &[Target], alarms: bool) -> Vec<TargetSummary> {
         let summaries = targets.iter().zip(&self.hunts).map(|(target, hunt)| {
             let mut tally = hunt.search.tally();
             tally.audit_runs += hunt.checked;
             tally.missed += hunt.corrected;
             let records = hunt.ids.iter().map(|&id| self.records[id as usize]);
-            TargetSummary::new(&target.name, target.sites.len(), target.max_error_probability, records, tally)
+            let mut summary =
+                TargetSummary::new(&target.name, target.sites.len(), target.max_error_probability, records, tally);
+            if alarms {
+                let latencies =
+                    hunt.ids.iter().filter_map(|&id| self.records[id as usize].latency(&self.faults[id as usize]));
+                summary.detection = Some(Detection::new(latencies.collect(), summary.errors));
+            }
+            summary
         });
         summaries.collect()
     }

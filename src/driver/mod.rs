@@ -5,6 +5,7 @@ mod inject;
 mod plan;
 mod pool;
 mod resolve;
+mod stimulus;
 mod summarise;
 
 use std::path::PathBuf;
@@ -35,7 +36,7 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
 
     let started = Instant::now();
     events(Event::Stage("Reading the design"));
-    let design = Design::elaborate(&campaign.sources)?;
+    let design = Design::elaborate(&campaign.sources, campaign.simulator)?;
     design.warnings.iter().for_each(|warning| events(Event::Warning(warning)));
     let catalog = Catalog::new(&design);
     let experiment = resolve::experiment(campaign, &catalog)?;
@@ -45,17 +46,18 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
     let build = started.elapsed();
 
     events(Event::Stage("Recording the golden run"));
-    let cycles = engine.measure()?;
-    let window = plan::window(campaign, cycles, list.is_some())?;
-    engine.record(&plan::checkpoints(campaign, &window)?)?;
+    let measured = plan::measure(engine.as_mut(), campaign.workload.length.as_ref())?;
+    let (cycles, window) = (measured.cycles, plan::window(campaign, measured, list.is_some())?);
+    let warnings = engine.record(&plan::checkpoints(campaign, measured, &window)?)?;
+    warnings.iter().for_each(|warning| events(Event::Warning(warning)));
     let golden = started.elapsed() - build;
 
     let faults = match list {
-        Some(list) => plan::listed(&list, campaign, &catalog, cycles, &mut targets)?,
-        None => plan::drawn(campaign, &targets, &window)?,
+        Some(list) => plan::listed(&list, &catalog, measured, &mut targets)?,
+        None => plan::drawn(campaign, &catalog, &targets, &window)?,
     };
-    let by_word = !experiment.alarms.is_empty();
-    let mut injection = Injection::new(campaign, &catalog, &targets, &faults, by_word, events);
+    let alarms = !experiment.alarms.is_empty();
+    let mut injection = Injection::new(campaign, &catalog, &targets, &faults, alarms, events);
     let mut pool = Pool::start(engine.as_ref(), options.jobs.min(faults.len()), cycles)?;
     if let Some(moved) = folder.prepare()? {
         events(Event::Note(&format!("Earlier results moved to {}", moved.display())));
@@ -78,9 +80,12 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
         golden: GoldenSummary { cycles },
         seconds: Seconds { build: build.as_secs_f64(), golden: golden.as_secs_f64(), inject: inject.as_secs_f64() },
         single: timed.as_ref().ok().cloned().flatten(),
-        targets: injection.summarise(&targets),
+        targets: injection.summarise(&targets, alarms),
         worst_sites: summarise::worst_sites(&catalog, &campaign.sources.folder, &faults, &injection.records),
     };
+    if let Some(warning) = summarise::undecided(&injection.records) {
+        events(Event::Warning(&warning));
+    }
     let names: Vec<&str> = targets.iter().map(|target| target.name.as_str()).collect();
     folder.write("faults.csv", |file| results::write_faults(file, &catalog, &names, &faults, &injection.records))?;
     folder.write("summary.json", |file| {

@@ -3,18 +3,44 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::resolve::{self, Target};
-use crate::config::{Campaign, Count, MOST_FAULTS};
+use super::resolve::Target;
+use crate::config::{Campaign, Count, MOST_FAULTS, Moment};
 use crate::design::{Bit, Catalog};
-use crate::error::{Error, Result};
-use crate::fault::{self, Fault, FaultList};
-use crate::time::Cycle;
+use crate::engine::{Engine, Golden};
+use crate::error::{Error, Located, Result};
+use crate::fault::{self, Fault, FaultList, Population};
+use crate::time::{Cycle, Time, Timebase};
 
 const DEFAULT_CHECKPOINTS: Cycle = 20;
 /// The row for listed faults whose sites are in no target.
 const OTHER: &str = "other";
 
-pub fn window(campaign: &Campaign, golden_cycles: Cycle, listed: bool) -> Result<Range<Cycle>> {
+fn in_cycles(
+    moment: &Located<Moment>,
+    timebase: Option<Timebase>,
+    convert: fn(Timebase, Time) -> Cycle,
+) -> Result<Cycle> {
+    match moment.value {
+        Moment::Cycles(cycles) => Ok(cycles),
+        Moment::Time(time) => Ok(convert(Timebase::needed(timebase).map_err(|error| error.at(&moment.place))?, time)),
+    }
+}
+
+/// Runs golden to its end, or for the workload's `cycles` or `duration`.
+pub fn measure(engine: &mut dyn Engine, length: Option<&Located<Moment>>) -> Result<Golden> {
+    let Some(length) = length else { return engine.measure(None) };
+    let first_edges = if matches!(length.value, Moment::Time(_)) { engine.timebase()? } else { None };
+    let cycles = in_cycles(length, first_edges, Timebase::first_from)?;
+    if cycles == 0 {
+        return Err(length.error("the run would end before the clock first rises").help("make it longer"));
+    }
+    let golden = engine.measure(Some(cycles))?;
+    // The first edges can mislead: the clock must stay steady.
+    in_cycles(length, golden.timebase, Timebase::first_from).map(|_| golden)
+}
+
+pub fn window(campaign: &Campaign, golden: Golden, listed: bool) -> Result<Range<Cycle>> {
+    let golden_cycles = golden.cycles;
     let Some(window) = &campaign.window else {
         return match &campaign.workload.reset {
             Some(reset) if reset.cycles < golden_cycles => Ok(reset.cycles..golden_cycles),
@@ -25,7 +51,7 @@ pub fn window(campaign: &Campaign, golden_cycles: Cycle, listed: bool) -> Result
             _ => Ok(0..golden_cycles),
         };
     };
-    let [start, end] = window.value.each_ref().map(|moment| resolve::cycle(moment, campaign));
+    let [start, end] = window.value.each_ref().map(|moment| in_cycles(moment, golden.timebase, Timebase::first_from));
     let (start, end) = (start?, end?);
     if start >= end {
         return Err(window.error("the window holds no cycle").help("its end must come after its start"));
@@ -38,35 +64,42 @@ pub fn window(campaign: &Campaign, golden_cycles: Cycle, listed: bool) -> Result
 }
 
 /// The last cycle of each interval of the window.
-pub fn checkpoints(campaign: &Campaign, window: &Range<Cycle>) -> Result<Vec<Cycle>> {
+pub fn checkpoints(campaign: &Campaign, golden: Golden, window: &Range<Cycle>) -> Result<Vec<Cycle>> {
     let interval = match &campaign.checkpoint_interval {
-        Some(interval) => resolve::cycle(interval, campaign)?,
+        Some(interval) => in_cycles(interval, golden.timebase, Timebase::cycles_in)?,
         None => (window.end - window.start).div_ceil(DEFAULT_CHECKPOINTS),
     };
     let starts = window.clone().step_by(interval as usize);
     Ok(starts.map(|start| start.saturating_add(interval).min(window.end) - 1).collect())
 }
 
-pub fn drawn(campaign: &Campaign, targets: &[Target], window: &Range<Cycle>) -> Result<Vec<Fault>> {
-    let mut total: u64 = 0;
-    for target in targets {
+pub fn drawn(campaign: &Campaign, catalog: &Catalog, targets: &[Target], window: &Range<Cycle>) -> Result<Vec<Fault>> {
+    let (mut total, mut populations) = (0u64, Vec::new());
+    for (index, target) in (0..).zip(targets) {
+        let population = Population::new(index, &target.sites, campaign.bits, window.clone(), catalog);
+        if population.firsts.is_empty() {
+            let message = format!("no register or word of the target `{}` has {} bits", target.name, campaign.bits);
+            return Err(Error::input(message).at(&target.place).help("lower `bits` in [faults], or name other sites"));
+        }
         total = total.saturating_add(match target.count {
             Count::Drawn(count) => count,
-            Count::All => target.sites.len().saturating_mul(window.end - window.start),
+            Count::All => population.size(),
         });
-        if total > MOST_FAULTS {
-            let error = Error::input(format!("that makes {total} faults, and a campaign has at most {MOST_FAULTS}"));
-            return Err(error.at(&target.place).help("lower `count`, or narrow the sites or the window"));
+        if total.saturating_mul(campaign.bits) > MOST_FAULTS {
+            let message = format!("that makes {total} faults, and a campaign flips at most {MOST_FAULTS} bits");
+            return Err(Error::input(message)
+                .at(&target.place)
+                .help("lower `count`, or narrow the sites or the window"));
         }
+        populations.push(population);
     }
     let mut faults = Vec::with_capacity(total as usize);
-    for (index, target) in (0..).zip(targets) {
+    for (population, target) in populations.iter().zip(targets) {
         match target.count {
             Count::Drawn(count) => {
-                let random = fault::stream(campaign.seed, &target.name);
-                faults.extend(fault::draw(index, &target.sites, window.clone(), random).take(count as usize));
+                faults.extend(population.draw(fault::stream(campaign.seed, &target.name)).take(count as usize));
             }
-            Count::All => faults.extend(fault::enumerate(index, &target.sites, window.clone())),
+            Count::All => faults.extend(population.all()),
         }
     }
     Ok(faults)
@@ -74,17 +107,11 @@ pub fn drawn(campaign: &Campaign, targets: &[Target], window: &Range<Cycle>) -> 
 
 /// A listed fault belongs to the target that its row names, or else to the first that holds its site.
 /// Names that the campaign file lacks are added to `targets`.
-pub fn listed(
-    list: &FaultList,
-    campaign: &Campaign,
-    catalog: &Catalog,
-    golden_cycles: Cycle,
-    targets: &mut Vec<Target>,
-) -> Result<Vec<Fault>> {
+pub fn listed(list: &FaultList, catalog: &Catalog, golden: Golden, targets: &mut Vec<Target>) -> Result<Vec<Fault>> {
     let mut by_name: HashMap<String, usize> =
         targets.iter().map(|target| target.name.trim().to_owned()).zip(0..).collect();
     let mut added: Vec<(String, Vec<Bit>)> = Vec::new();
-    let faults = list.read(catalog, resolve::timebase(campaign), golden_cycles, |named, sites| {
+    let faults = list.read(catalog, golden.timebase, golden.cycles, |named, sites| {
         let holder = || targets.iter().position(|target| target.sites.contains(sites[0]));
         let name = if named.is_empty() { OTHER } else { named };
         let known = named.is_empty().then(holder).flatten().or_else(|| by_name.get(name).copied());

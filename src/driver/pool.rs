@@ -24,12 +24,8 @@ impl<'a> Pool<'a> {
         let workers = parallel::map(&mut vec![(); jobs], jobs, |(), _| {
             let mut worker = engine.worker();
             let verdict = worker.run(&[Run { start: golden_cycles / 2, ..Run::default() }])?[0];
-            if (verdict.outcome, verdict.cycle) != (Outcome::Masked, golden_cycles - 1) {
-                return Err(Error::tool(format!(
-                    "the golden run differs between two tries, in cycle {}",
-                    verdict.cycle
-                ))
-                .help("make the design repeatable: no time of day, no unseeded random source, no file that changes"));
+            if (verdict.outcome, verdict.cycle) != (Ok(Outcome::Masked), golden_cycles - 1) {
+                return Err(Error::unrepeatable(&format!("in cycle {}", verdict.cycle)));
             }
             Ok(worker)
         })?;

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::config::{Campaign, Count, Moment, Observe, Workload};
+use super::stimulus;
+use crate::config::{Campaign, Count, FaultModel, Observe};
 use crate::design::{Bit, BitSet, Catalog, Role};
-use crate::engine::{Experiment, Reset};
+use crate::engine::{Effect, Experiment};
 use crate::error::{Error, Located, Place, Result};
-use crate::time::{Cycle, Timebase};
 
 pub struct Target {
     pub name: String,
@@ -16,72 +16,66 @@ pub struct Target {
     pub max_error_probability: Option<f64>,
 }
 
-pub fn timebase(campaign: &Campaign) -> Option<Timebase> {
-    campaign.workload.period.map(|period| Timebase { period })
-}
-
-/// The first cycle that begins at or after a moment, or the number of cycles in a length.
-pub fn cycle(moment: &Located<Moment>, campaign: &Campaign) -> Result<Cycle> {
-    match moment.value {
-        Moment::Cycles(cycles) => Ok(cycles),
-        Moment::Time(time) => match Timebase::needed(timebase(campaign)) {
-            Ok(timebase) => Ok(timebase.first_from(time)),
-            Err((cause, help)) => Err(moment.error(cause).help(help)),
-        },
-    }
-}
-
-struct Names<'a> {
-    catalog: &'a Catalog<'a>,
-    inputs: BitSet,
+/// Finds the signals that a campaign file names.
+pub struct Names<'a> {
+    pub catalog: &'a Catalog<'a>,
+    /// The top's.
+    pub inputs: BitSet,
     outputs: BitSet,
     observable: BitSet,
 }
 
 pub fn experiment(campaign: &Campaign, catalog: &Catalog) -> Result<Experiment> {
     let (inputs, outputs) = (catalog.with_role(Role::Input), catalog.with_role(Role::Output));
-    let observable = inputs.union(&outputs).union(&catalog.with_role(Role::Internal));
-    let names = Names { catalog, inputs, outputs, observable };
+    let all: BitSet = catalog.signals().map(|(_, bits)| bits).collect();
+    let names = Names { catalog, inputs, outputs, observable: all.difference(&catalog.with_role(Role::Temporary)) };
     let (workload, observe) = (&campaign.workload, &campaign.observe);
 
-    let clock = one_bit(&workload.clock, names.input(&workload.clock)?)?;
-    let reset = workload.reset.as_ref().map(|reset| {
-        let bit = one_bit(&reset.signal, names.input(&reset.signal)?)?;
-        if bit == clock {
-            return Err(reset.signal.error("the reset cannot be the clock").help("name another input"));
-        }
-        Ok(Reset { bit, active: reset.active, cycles: reset.cycles })
-    });
-    let reset = reset.transpose()?;
+    let bench = names.inputs.is_empty();
+    let clock = if bench { names.signal(&workload.clock, &names.observable)? } else { names.input(&workload.clock)? };
+    let clock = one_bit(&workload.clock, clock)?;
     let done = workload.done.as_ref().map(|done| one_bit(done, names.signal(done, &names.observable)?)).transpose()?;
-    if done.is_none() && workload.length.is_none() {
+    let drive = if bench {
+        stimulus::refuse(workload).map(|()| None)?
+    } else {
+        Some(stimulus::drive(campaign, &names, clock)?)
+    };
+    if !bench && done.is_none() && workload.length.is_none() && workload.end_message.is_none() {
         return Err(workload
             .clock
             .error("[workload] does not say when a run ends")
             .help("add `done`, `cycles` or `duration`"));
     }
+    let unsaid = names_nothing(observe);
     Ok(Experiment {
         folder: campaign.sources.folder.clone(),
         clock,
         period: workload.period,
-        reset,
-        ones: names.ones(workload, &[clock, reset.map_or(clock, |reset| reset.bit)])?,
+        drive,
         done,
-        cycles: workload.length.as_ref().map(|length| cycle(length, campaign)).transpose()?,
+        end_message: workload.end_message.clone(),
+        plusargs: workload.plusargs.clone(),
         max_cycles: workload.max_cycles,
         timeout: workload.timeout,
-        outputs: if names_nothing(observe) { names.outputs.clone() } else { names.each_cycle(&observe.outputs)? },
+        outputs: if unsaid { names.outputs.clone() } else { names.each_cycle(&observe.outputs)? },
         alarms: names.each_cycle(&observe.alarms)?,
         results: names.at_the_end(&observe.results)?,
         state: names.at_the_end(&observe.state)?,
+        console: observe.console.unwrap_or(unsaid && bench),
+        effect: match campaign.model {
+            FaultModel::Seu | FaultModel::Mbu => Effect::Invert,
+            FaultModel::StuckAt0 => Effect::StickAtZero,
+            FaultModel::StuckAt1 => Effect::StickAtOne,
+        },
     })
 }
 
 fn names_nothing(observe: &Observe) -> bool {
     [&observe.outputs, &observe.results, &observe.state, &observe.alarms].iter().all(|list| list.is_empty())
+        && observe.console != Some(true)
 }
 
-fn one_bit(name: &Located<String>, bits: Range<u64>) -> Result<Bit> {
+pub fn one_bit(name: &Located<String>, bits: Range<u64>) -> Result<Bit> {
     match bits.end - bits.start {
         1 => Ok(Bit(bits.start)),
         width => Err(name.error(format!("`{}` has {width} bits", name.value)).help("name a single bit")),
@@ -99,29 +93,12 @@ impl Names<'_> {
         bits.ok_or_else(|| unknown(self.catalog, name, format!("there is no signal `{}`", name.value), like))
     }
 
-    fn input(&self, name: &Located<String>) -> Result<Range<u64>> {
+    pub fn input(&self, name: &Located<String>) -> Result<Range<u64>> {
         let bits = self.signal(name, &self.inputs)?;
         if self.inputs.contains(Bit(bits.start)) {
             return Ok(bits);
         }
         Err(unknown(self.catalog, name, format!("`{}` is not an input of the top", name.value), &self.inputs))
-    }
-
-    fn ones(&self, workload: &Workload, driven: &[Bit]) -> Result<Vec<Bit>> {
-        let mut ones = Vec::new();
-        for (name, constant) in &workload.inputs {
-            let bits = self.input(name)?;
-            if driven.iter().any(|bit| bits.contains(&bit.0)) {
-                let error = name.error(format!("`{}` is driven as the clock or the reset", name.value));
-                return Err(error.help("remove it from `inputs`"));
-            }
-            let width = bits.end - bits.start;
-            if !constant.value.fits(width) {
-                return Err(constant.error(format!("this value does not fit the {width} bits of `{}`", name.value)));
-            }
-            ones.extend((0..width).filter(|&bit| constant.value.bit(bit)).map(|bit| Bit(bits.start + bit)));
-        }
-        Ok(ones)
     }
 
     fn select(&self, pattern: &Located<String>) -> Result<BitSet> {
@@ -158,22 +135,25 @@ fn union(patterns: &[Located<String>], select: impl Fn(&Located<String>) -> Resu
 }
 
 pub fn targets(campaign: &Campaign, catalog: &Catalog) -> Result<Vec<Target>> {
+    let design = catalog.sites().difference(&catalog.with_role(Role::Bench));
     let sites = |pattern: &Located<String>| {
         let all = catalog.select(&pattern.value);
-        let sites = all.intersection(catalog.sites());
+        // A bench's own variables must be asked for: a wildcard does not sweep them in with the design's.
+        let own = all.intersection(&design);
+        let sites = if own.is_empty() { all.intersection(catalog.sites()) } else { own };
         if !sites.is_empty() {
             return Ok(sites);
         }
         let cause = if all.is_empty() { "" } else { ": nothing there stores a bit" };
         Err(unknown(catalog, pattern, format!("`{}` selects no site{cause}", pattern.value), catalog.sites()))
     };
-    if catalog.sites().is_empty() {
+    if design.is_empty() && campaign.targets.iter().any(|target| target.sites.is_none()) {
         let top = &campaign.sources.top;
         let error = top.error(format!("`{}` has no flip-flop, latch or memory to upset", top.value));
-        return Err(error.help("name a top that stores something"));
+        return Err(error.help("name a top that stores something, or name a bench's own variables in a [[target]]"));
     }
     let resolve = |target: &crate::config::Target| {
-        let included = target.sites.as_ref().map_or_else(|| Ok(catalog.sites().clone()), |list| union(list, sites))?;
+        let included = target.sites.as_ref().map_or_else(|| Ok(design.clone()), |list| union(list, sites))?;
         let sites = included.difference(&union(&target.exclude, sites)?);
         if sites.is_empty() {
             let error = target.name.error(format!("the target `{}` has no sites", target.name.value));

@@ -1,12 +1,13 @@
-//! Ranks the sites by their errors.
+//! What stands out among the records: the worst sites, and faults with no outcome.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::Path;
 
 use crate::design::{Bit, Catalog};
+use crate::engine::Obstacle;
 use crate::fault::Fault;
-use crate::results::{Record, SiteErrors};
+use crate::results::{DecidedBy, Record, SiteErrors};
 
 const SHOWN: usize = 10;
 
@@ -29,4 +30,13 @@ pub fn worst_sites(catalog: &Catalog, folder: &Path, faults: &[Fault], records: 
         SiteErrors { site: catalog.name(site), source, faults, errors }
     };
     ranked.iter().take(SHOWN).map(describe).collect()
+}
+
+pub fn undecided(records: &[Record]) -> Option<String> {
+    let counted = Obstacle::ALL.into_iter().filter_map(|obstacle| {
+        let count = records.iter().filter(|record| record.decided_by == DecidedBy::Prevented(obstacle)).count();
+        (count > 0).then(|| format!("{count} where {}", obstacle.reason()))
+    });
+    let reasons = counted.collect::<Vec<_>>().join(", ");
+    (!reasons.is_empty()).then(|| format!("some faults could not be injected, and are counted apart: {reasons}"))
 }

@@ -5,17 +5,18 @@ use std::path::PathBuf;
 use crate::design::{Bit, BitSet};
 use crate::time::{Cycle, Time};
 
+#[derive(Default)]
 pub struct Experiment {
     /// Where the design's relative file names start.
     pub folder: PathBuf,
     pub clock: Bit,
     pub period: Option<Time>,
-    pub reset: Option<Reset>,
-    /// The input bits that are held at 1.
-    pub ones: Vec<Bit>,
+    /// `None` for a test bench, which drives itself.
+    pub drive: Option<Drive>,
     pub done: Option<Bit>,
-    /// Every run ends after this many cycles, if it has not before.
-    pub cycles: Option<Cycle>,
+    /// A report or assertion with this text ends a run.
+    pub end_message: Option<String>,
+    pub plusargs: Vec<String>,
     /// Golden is endless if it lasts longer.
     pub max_cycles: Option<Cycle>,
     pub timeout: f64,
@@ -23,13 +24,36 @@ pub struct Experiment {
     pub alarms: BitSet,
     pub results: BitSet,
     pub state: BitSet,
+    /// Whether what the design prints is compared.
+    pub console: bool,
+    pub effect: Effect,
 }
 
-#[derive(Clone, Copy)]
-pub struct Reset {
-    pub bit: Bit,
-    pub active: bool,
-    pub cycles: Cycle,
+/// How the inputs of a top with ports are driven.
+#[derive(Default)]
+pub struct Drive {
+    /// All of them, the clock too. Each starts at 0.
+    pub inputs: BitSet,
+    pub reset: Option<Bit>,
+    pub stimulus: Stimulus,
+}
+
+#[derive(Default)]
+pub struct Stimulus {
+    /// Each bit takes its value for this edge to see, and keeps it. In the order of the edges.
+    pub changes: Vec<(Cycle, Bit, bool)>,
+    /// Bits that take a new random value for every edge.
+    pub random: BitSet,
+    pub seed: u64,
+}
+
+/// What a fault does to each of its sites.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Effect {
+    #[default]
+    Invert,
+    StickAtZero,
+    StickAtOne,
 }
 
 impl Experiment {
@@ -40,8 +64,8 @@ impl Experiment {
 
     /// Every bit that an engine reads or drives.
     pub(super) fn touched(&self) -> BitSet {
-        let single = [Some(self.clock), self.reset.map(|reset| reset.bit), self.done];
-        let single = single.into_iter().flatten().chain(self.ones.iter().copied()).map(Bit::range);
-        single.chain(self.watches().into_iter().flat_map(BitSet::ranges)).collect()
+        let single = [Some(self.clock), self.done].into_iter().flatten().map(Bit::range);
+        let sets = self.watches().into_iter().chain(self.drive.as_ref().map(|drive| &drive.inputs));
+        single.chain(sets.flat_map(BitSet::ranges)).collect()
     }
 }

@@ -1,28 +1,41 @@
 //! What executes a run.
 
 mod experiment;
+mod ghdl;
 mod host;
 mod outcome;
+mod translated;
 mod verilator;
 
-pub use experiment::{Experiment, Reset};
-pub use outcome::{Outcome, Verdict};
+pub use experiment::{Drive, Effect, Experiment, Stimulus};
+pub use outcome::{Obstacle, Outcome, Verdict};
 
-use crate::config::Simulator;
+use crate::config::{Language, Simulator};
 use crate::design::{Bit, Catalog};
 use crate::error::Result;
-use crate::time::Cycle;
+use crate::time::{Cycle, Timebase};
+use host::Host;
 
 /// A built simulation of one experiment.
 pub trait Engine: Sync {
-    /// Runs golden, and gives its length in cycles.
-    fn measure(&mut self) -> Result<Cycle>;
+    /// When the first edges come.
+    fn timebase(&mut self) -> Result<Option<Timebase>>;
+
+    /// Runs golden. It ends after `cycles` at the latest, and so does every later run.
+    fn measure(&mut self, cycles: Option<Cycle>) -> Result<Golden>;
 
     /// Runs golden again, and keeps what runs are judged against, with checkpoints at the end of
-    /// these cycles. Fails if the two tries differ.
-    fn record(&mut self, checkpoints: &[Cycle]) -> Result<()>;
+    /// these cycles. Fails if the two tries differ. Gives what the user should be warned of.
+    fn record(&mut self, checkpoints: &[Cycle]) -> Result<Vec<String>>;
 
     fn worker(&self) -> Box<dyn Worker + '_>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Golden {
+    pub cycles: Cycle,
+    /// `None` if the clock has no known, steady period.
+    pub timebase: Option<Timebase>,
 }
 
 /// Executes runs, one at a time.
@@ -48,10 +61,11 @@ pub fn build<'a>(
     experiment: &'a Experiment,
     jobs: usize,
 ) -> Result<Box<dyn Engine + 'a>> {
-    match simulator {
-        Simulator::Verilator => {
-            let model = verilator::Model::build(catalog, experiment, jobs)?;
-            Ok(Box::new(host::Host::new(model, experiment)?))
-        }
-    }
+    let verilator = || Host::new(verilator::Model::build(catalog, experiment, jobs)?, catalog, experiment);
+    let ghdl = || Host::new(ghdl::Model::build(catalog, jobs)?, catalog, experiment);
+    Ok(match (simulator, catalog.design.language) {
+        (Simulator::Ghdl, _) => Box::new(ghdl()?),
+        (Simulator::Verilator, Language::Verilog) => Box::new(verilator()?),
+        (Simulator::Verilator, Language::Vhdl) => Box::new(translated::Translated::new(verilator()?, ghdl()?)),
+    })
 }

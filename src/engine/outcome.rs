@@ -41,9 +41,29 @@ impl Outcome {
     }
 }
 
+/// Why a flip could not be made. That is no outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    NotBinary,
+    SeveralDrivers,
+    TooWide,
+}
+
+impl Obstacle {
+    pub const ALL: [Self; 3] = [Self::NotBinary, Self::SeveralDrivers, Self::TooWide];
+
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::NotBinary => "the bit is U or X",
+            Self::SeveralDrivers => "the signal has several drivers",
+            Self::TooWide => "the signal is a number of more than 32 bits",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Verdict {
-    pub outcome: Outcome,
+    pub outcome: Result<Outcome, Obstacle>,
     /// The cycle that decided the outcome: the run's last.
     pub cycle: Cycle,
     /// The first checkpoint at which `results` or `state` differed, if the run looked.
@@ -55,6 +75,6 @@ pub struct Verdict {
 impl Verdict {
     /// Whether the run clears every fault in it.
     pub fn passed(&self) -> bool {
-        self.outcome == Outcome::Masked && self.all_injected
+        self.outcome == Ok(Outcome::Masked) && self.all_injected
     }
 }

@@ -166,7 +166,9 @@ fn moment(cycle: &str, time: &str, timebase: Option<Timebase>) -> Result<Cycle> 
                 .help("write a whole number with no separators, such as 1200")
         });
     }
-    let bad = |(cause, help): (String, String)| Error::input(cause).help(help);
-    let time = time.parse().map_err(bad)?;
-    Ok(Timebase::needed(timebase).map_err(bad)?.containing(time))
+    let timebase = Timebase::needed(timebase)?;
+    timebase.containing(time.parse()?).ok_or_else(|| {
+        Error::input(format!("`{time}` is before the first rising edge"))
+            .help(format!("that comes at {}", timebase.origin))
+    })
 }

@@ -4,7 +4,7 @@ mod list;
 mod sample;
 
 pub use list::FaultList;
-pub use sample::{draw, enumerate, stream};
+pub use sample::{Population, stream};
 use smallvec::SmallVec;
 
 use crate::design::{Bit, Catalog};

@@ -5,10 +5,9 @@ use std::ops::Range;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sha2::{Digest, Sha256};
-use smallvec::smallvec;
 
 use super::Fault;
-use crate::design::BitSet;
+use crate::design::{Bit, BitSet, Catalog};
 use crate::time::Cycle;
 
 /// Each target has a stream of its own, so that adding a target or raising a count changes no other fault.
@@ -27,17 +26,52 @@ fn below(random: &mut ChaCha8Rng, bound: u64) -> u64 {
     }
 }
 
-/// Independent, even draws, which is what the binomial interval assumes: a fault may come twice.
-pub fn draw(target: u32, sites: &BitSet, window: Range<Cycle>, mut random: ChaCha8Rng) -> impl Iterator<Item = Fault> {
-    std::iter::repeat_with(move || {
-        let site = sites.nth(below(&mut random, sites.len()));
-        Fault { target, sites: smallvec![site], cycle: window.start + below(&mut random, window.end - window.start) }
-    })
+/// The faults that a target can get.
+pub struct Population {
+    pub target: u32,
+    /// The first site of each possible fault.
+    pub firsts: BitSet,
+    /// The adjacent bits of a fault.
+    pub bits: u64,
+    pub window: Range<Cycle>,
 }
 
-/// Every site in every cycle.
-pub fn enumerate(target: u32, sites: &BitSet, window: Range<Cycle>) -> impl Iterator<Item = Fault> {
-    window.flat_map(move |cycle| sites.iter().map(move |site| Fault { target, sites: smallvec![site], cycle }))
+impl Population {
+    /// Every run of `bits` adjacent sites that lies within one register or word.
+    pub fn new(target: u32, sites: &BitSet, bits: u64, window: Range<Cycle>, catalog: &Catalog) -> Self {
+        if bits == 1 {
+            return Self { target, firsts: sites.clone(), bits, window };
+        }
+        let mut firsts = Vec::new();
+        for mut range in sites.ranges() {
+            while !range.is_empty() {
+                let end = catalog.word(Bit(range.start)).end.min(range.end);
+                firsts.push(range.start..(end + 1).saturating_sub(bits));
+                range.start = end;
+            }
+        }
+        Self { target, firsts: firsts.into_iter().collect(), bits, window }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.firsts.len().saturating_mul(self.window.end - self.window.start)
+    }
+
+    fn fault(&self, first: Bit, cycle: Cycle) -> Fault {
+        Fault { target: self.target, sites: (first.0..first.0 + self.bits).map(Bit).collect(), cycle }
+    }
+
+    /// Independent, even draws, which is what the binomial interval assumes: a fault may come twice.
+    pub fn draw(&self, mut random: ChaCha8Rng) -> impl Iterator<Item = Fault> {
+        std::iter::repeat_with(move || {
+            let first = self.firsts.nth(below(&mut random, self.firsts.len()));
+            self.fault(first, self.window.start + below(&mut random, self.window.end - self.window.start))
+        })
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Fault> {
+        self.window.clone().flat_map(move |cycle| self.firsts.iter().map(move |first| self.fault(first, cycle)))
+    }
 }
 
 #[cfg(test)]
@@ -48,12 +82,12 @@ mod tests {
 
     #[test]
     fn draws_cover_sites_and_window_evenly() {
-        let sites = BitSet::from_iter([3..4, 10..14]);
+        let population = Population { target: 0, firsts: BitSet::from_iter([3..4, 10..14]), bits: 1, window: 7..11 };
         let mut seen = BTreeMap::new();
-        for fault in draw(0, &sites, 7..11, stream(1, "all")).take(20_000) {
+        for fault in population.draw(stream(1, "all")).take(20_000) {
             *seen.entry((fault.cycle, fault.sites[0])).or_insert(0.0) += 1.0;
         }
-        assert!(seen.keys().copied().eq(enumerate(0, &sites, 7..11).map(|fault| (fault.cycle, fault.sites[0]))));
+        assert!(seen.keys().copied().eq(population.all().map(|fault| (fault.cycle, fault.sites[0]))));
         // The 99.9th percentile of chi-squared with 19 degrees of freedom is 43.8.
         let chi_squared: f64 = seen.values().map(|count: &f64| (count - 1000.0).powi(2) / 1000.0).sum();
         assert!(chi_squared < 43.8, "{chi_squared}");

@@ -12,7 +12,7 @@ pub fn campaign(summary: &Summary) -> String {
         summary.strategy,
         count(summary.golden.cycles)
     );
-    let parts = [title, targets(summary), worst_sites(summary), time(summary), cautions(summary)];
+    let parts = [title, targets(summary), detection(summary), worst_sites(summary), time(summary), cautions(summary)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -22,15 +22,18 @@ fn targets(summary: &Summary) -> String {
     let outcomes: Vec<Outcome> = Outcome::ALL.into_iter().rev().filter(seen).collect();
     let mut header = vec!["Target", "Faults"];
     header.extend(outcomes.iter().map(|outcome| outcome.name()));
+    let undecided = summary.targets.iter().any(|target| target.undecided > 0);
+    header.extend(undecided.then_some("undecided"));
     header.extend(["P(error)", "95% interval", "k", "Groups", "Runs", "Speed-up", "Missed"]);
     let row = |target: &TargetSummary| {
         let mut row = vec![target.name.clone(), count(target.faults)];
         row.extend(outcomes.iter().map(|outcome| count(target.outcomes[outcome])));
-        let [low, high] = target.interval.map(percent);
+        row.extend(undecided.then(|| count(target.undecided)));
+        let decided = target.faults > target.undecided;
         let or_dash = |shown: bool, text: String| if shown { text } else { "-".into() };
         row.extend([
-            or_dash(target.faults > 0, percent(target.error_probability)),
-            or_dash(target.faults > 0, format!("{}-{high}", low.trim_end_matches('%'))),
+            or_dash(decided, percent(target.error_probability)),
+            or_dash(decided, interval(target.interval)),
             count(target.k),
             or_dash(target.k > 1, count(target.groups)),
             count(target.runs),
@@ -40,6 +43,26 @@ fn targets(summary: &Summary) -> String {
         row
     };
     table(&header, &summary.targets.iter().map(row).collect::<Vec<_>>())
+}
+
+fn detection(summary: &Summary) -> String {
+    let row = |target: &TargetSummary| {
+        let detection = target.detection.as_ref()?;
+        let mut row =
+            vec![target.name.clone(), detection.coverage.map_or("-".into(), percent), interval(detection.interval)];
+        row.extend(detection.latency.as_ref().map_or(["-"; 3].map(String::from), |latency| {
+            [format!("{:.1}", latency.mean), count(latency.median), count(latency.max)]
+        }));
+        Some(row)
+    };
+    let rows: Vec<_> = summary.targets.iter().filter_map(row).collect();
+    let header = ["Target", "Detection coverage", "95% interval", "Latency in cycles: mean", "median", "max"];
+    if rows.is_empty() { String::new() } else { table(&header, &rows) }
+}
+
+fn interval(ends: [f64; 2]) -> String {
+    let [low, high] = ends.map(percent);
+    format!("{}-{high}", low.trim_end_matches('%'))
 }
 
 fn worst_sites(summary: &Summary) -> String {

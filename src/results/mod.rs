@@ -1,14 +1,17 @@
 //! What a campaign found, and the files that hold it.
 
+mod detection;
 mod faults_csv;
 mod folder;
 mod summary;
 
+pub use detection::Detection;
 pub use faults_csv::write_faults;
 pub use folder::OutputFolder;
 pub use summary::{GoldenSummary, Seconds, SingleSample, SiteErrors, Summary, TargetSummary};
 
-use crate::engine::{Outcome, Verdict};
+use crate::engine::{Obstacle, Outcome, Verdict};
+use crate::fault::Fault;
 use crate::time::Cycle;
 
 /// What is known of one fault.
@@ -32,14 +35,26 @@ pub enum DecidedBy {
     Group,
     /// A run with this fault alone, after a group had cleared it.
     Audit,
+    /// The flip could not be made.
+    Prevented(Obstacle),
 }
 
 impl Record {
     pub const NOT_RUN: Self = Self { outcome: None, first_error_cycle: None, decided_by: DecidedBy::NotRun };
 
     pub fn new(verdict: &Verdict, decided_by: DecidedBy) -> Self {
-        let first_error_cycle = (verdict.outcome != Outcome::Masked).then_some(verdict.cycle);
-        Self { outcome: Some(verdict.outcome), first_error_cycle, decided_by }
+        match verdict.outcome {
+            Ok(outcome) => {
+                let first_error_cycle = (outcome != Outcome::Masked).then_some(verdict.cycle);
+                Self { outcome: Some(outcome), first_error_cycle, decided_by }
+            }
+            Err(obstacle) => Self { decided_by: DecidedBy::Prevented(obstacle), ..Self::NOT_RUN },
+        }
+    }
+
+    /// The cycles from the fault to its alarm, if it was detected.
+    pub fn latency(&self, fault: &Fault) -> Option<Cycle> {
+        Some(self.first_error_cycle.filter(|_| self.outcome == Some(Outcome::Detected))? - fault.cycle)
     }
 
     pub fn is_error(&self) -> bool {
@@ -55,6 +70,7 @@ impl DecidedBy {
             Self::Snapshot => "snapshot",
             Self::Group => "group",
             Self::Audit => "audit",
+            Self::Prevented(obstacle) => obstacle.reason(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Record;
+use super::{Detection, Record};
 use crate::config::{FaultModel, Simulator, Strategy};
 use crate::engine::Outcome;
 use crate::error::{Error, Result};
@@ -13,7 +13,7 @@ use crate::search::{FirstLayer, Tally};
 use crate::time::Cycle;
 use crate::{stats, text};
 
-const CONFIDENCE: f64 = 0.95;
+pub(super) const CONFIDENCE: f64 = 0.95;
 const LIMIT_MIB: u64 = 256;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -66,6 +66,8 @@ pub struct TargetSummary {
     pub error_probability: f64,
     pub interval: [f64; 2],
     pub max_error_probability: Option<f64>,
+    /// Where the campaign has alarms.
+    pub detection: Option<Detection>,
     /// The last plan of the search: faults in a first run, and parts that a failing group is cut into.
     pub k: u64,
     pub groups: u64,
@@ -139,10 +141,11 @@ impl TargetSummary {
             error_probability: errors as f64 / decided.max(1) as f64,
             interval: stats::clopper_pearson(errors, decided, CONFIDENCE),
             max_error_probability: gate,
+            detection: None,
             k: tally.plan.k as u64,
             groups: tally.plan.groups as u64,
             runs: tally.runs,
-            run_speedup: if tally.runs == 0 { 1.0 } else { decided as f64 / tally.runs as f64 },
+            run_speedup: if tally.runs == 0 { 1.0 } else { (decided + undecided) as f64 / tally.runs as f64 },
             audit: Audit { runs: tally.audit_runs, missed: tally.missed },
             first_layer: tally.first_layer,
         }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -16,11 +16,15 @@ const LENIENCE: [&str; 6] =
 
 /// The user's flags come after `extra`, and so override it.
 pub fn arguments(sources: &Sources, extra: &[String]) -> Vec<OsString> {
+    // Verilator cuts a path at a space in its messages, and a relative one has fewer.
+    let near = |path: &PathBuf| {
+        path.strip_prefix(&sources.folder).map_or_else(|_| path.clone(), |rest| Path::new(".").join(rest))
+    };
     let mut arguments: Vec<OsString> = LENIENCE.iter().map(OsString::from).collect();
     arguments.extend(extra.iter().map(OsString::from));
     arguments.extend(["--top-module".into(), sources.top.value.clone().into()]);
     for folder in &sources.include_dirs {
-        arguments.push(["-I".as_ref(), folder.as_os_str()].into_iter().collect());
+        arguments.push(["-I".as_ref(), near(folder).as_os_str()].into_iter().collect());
     }
     for (name, value) in &sources.defines {
         // A bare name stands for 1 in other simulators, but for nothing in Verilator.
@@ -29,7 +33,7 @@ pub fn arguments(sources: &Sources, extra: &[String]) -> Vec<OsString> {
     arguments
         .extend(sources.parameters.iter().map(|(name, value)| format!("-G{}={}", name.value, literal(value)).into()));
     arguments.extend(sources.flags.iter().map(OsString::from));
-    arguments.extend(packages_first(&sources.files).into_iter().map(OsString::from));
+    arguments.extend(packages_first(&sources.files).into_iter().map(|file| near(file).into()));
     arguments
 }
 
@@ -49,7 +53,7 @@ fn literal(value: &Parameter) -> String {
     }
 }
 
-fn code_of(file: &std::path::Path) -> String {
+fn code_of(file: &Path) -> String {
     static COMMENT: LazyLock<Regex> = LazyLock::new(|| pattern(r#"//.*|(?s:/\*.*?\*/)|"(?:\\.|[^"\\\n])*""#));
     COMMENT.replace_all(&read_lossy(file), " ").into_owned()
 }

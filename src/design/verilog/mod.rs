@@ -69,6 +69,7 @@ pub fn elaborate(sources: &Sources) -> Result<Design> {
         language: Language::Verilog,
         signals: listing.signals,
         rtl,
+        program: None,
         warnings: listing.warnings.into_iter().collect(),
     })
 }

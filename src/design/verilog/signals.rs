@@ -155,6 +155,7 @@ impl<'t> Lister<'_, 't> {
         }
         let above = &self.hierarchy.instances[instance];
         self.listing.signals.push(Signal {
+            object: None,
             name: format!("{}{}{name}", above.spelt, scope.spelt),
             shape: of.shape.clone(),
             role,
@@ -163,6 +164,7 @@ impl<'t> Lister<'_, 't> {
             source: verdict.source,
         });
         self.listing.variables.push(Variable {
+            delay: Default::default(),
             path: format!("{}{}{name}", above.path, scope.path),
             module: self.hierarchy.module(instance).node.detail().to_owned(),
             name: name.to_owned(),

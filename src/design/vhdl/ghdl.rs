@@ -9,6 +9,7 @@ use std::time::Duration;
 use regex::Regex;
 use tempfile::TempDir;
 
+use super::program::{RTI_HEADER, VhdlProgram, vpi_flags};
 use super::rewrite::{self, Pragmas, Rewrite};
 use super::syntax::Position;
 use crate::config::{Parameter, Sources, Standard};
@@ -78,9 +79,13 @@ impl<'a> Ghdl<'a> {
     fn command(&self, action: &str, library: &str) -> Result<Command> {
         let folder = self.scratch(library);
         fs::create_dir_all(&folder).on("create", &folder)?;
+        Ok(self.command_in(action, &folder))
+    }
+
+    fn command_in(&self, action: &str, library: &Path) -> Command {
         let mut command = self.program.command();
-        command.current_dir(&self.sources.folder).arg(action).args(&self.options).arg(joined("--workdir=", &folder));
-        Ok(command)
+        command.current_dir(&self.sources.folder).arg(action).args(&self.options).arg(joined("--workdir=", library));
+        command
     }
 
     pub fn scratch(&self, name: &str) -> PathBuf {
@@ -165,25 +170,36 @@ impl<'a> Ghdl<'a> {
         error
     }
 
-    /// Builds the simulation, and gives the command that runs it with the VPI module `source`.
-    pub fn simulation(&self, source: &str) -> Result<Command> {
-        let executable = self.scratch("simulation");
-        let mut make = self.command("-m", "library")?;
+    /// Builds the simulation, or finds it in the cache.
+    pub fn build(&self) -> Result<VhdlProgram> {
+        const EXECUTABLE: &str = "simulation";
         // mcode writes no program: it compiles in memory at every run.
         let in_memory =
             ["mcode code generator", "JIT code generator"].iter().any(|it| self.program.identity.contains(it));
-        if !in_memory {
-            make.arg("-o").arg(&executable);
-        }
-        complain(run(make.arg(&self.sources.top.value), LIMIT)?, "GHDL cannot elaborate the design")?;
-        let mut command = Command::new(&executable);
+        let mut key = CacheKey::new("ghdl");
+        self.identify(&mut key)?;
+        let entry = key.entry(|entry| {
+            let failed = "GHDL cannot elaborate the design";
+            complain(run(self.command_in("-i", entry).args(&self.files), LIMIT)?, failed)?;
+            let mut make = self.command_in("-m", entry);
+            if !in_memory {
+                make.arg("-o").arg(entry.join(EXECUTABLE));
+            }
+            complain(run(make.arg(&self.sources.top.value), LIMIT)?, failed).map(drop)
+        })?;
+        let mut command = Command::new(entry.join(EXECUTABLE));
         if in_memory {
-            command = self.command("-r", "library")?;
+            command = self.command_in("-r", &entry);
             command.args(self.jit_flag()).arg(&self.sources.top.value);
         }
-        command.current_dir(&self.sources.folder).args(self.generics()).arg("--ieee-asserts=disable");
-        command.arg(joined("--vpi=", &self.shared_object(source, "module.vpi")?.join("module.vpi")));
-        Ok(command)
+        command.args(self.generics()).arg("--ieee-asserts=disable");
+        let arguments = command.get_args().map(OsString::from).collect();
+        Ok(VhdlProgram { path: command.get_program().into(), arguments, folder: self.sources.folder.clone() })
+    }
+
+    /// The command that runs the simulation with the VPI module `source`.
+    pub fn simulation(&self, source: &str) -> Result<Command> {
+        Ok(self.build()?.command(&self.shared_object(source, "module.vpi")?.join("module.vpi")))
     }
 
     /// From 4.1 on, mcode describes processes only in its older way of elaborating.
@@ -206,35 +222,23 @@ impl<'a> Ghdl<'a> {
     /// The folder in which `source` is built as `name`.
     fn shared_object(&self, source: &str, name: &str) -> Result<PathBuf> {
         let cxx = Cxx::find()?;
-        let header = include_str!("cxx/rti.hpp");
         let mut key = CacheKey::new("vpi");
-        key.add(&cxx.program.identity).add(&self.program.identity).add(header).add(source);
+        key.add(&cxx.program.identity).add(&self.program.identity).add(RTI_HEADER).add(source);
         key.entry(|folder| {
-            let ask = |option| -> Result<PathBuf> {
-                let answer = run(self.program.command().arg(option), LIMIT)?.or_fail("GHDL has no VPI files")?;
-                Ok(answer.stdout.trim().into())
-            };
-            for (name, text) in [("rti.hpp", header), ("module.cpp", source)] {
+            let (compile, link) = vpi_flags(&self.program)?;
+            for (name, text) in [("rti.hpp", RTI_HEADER), ("module.cpp", source)] {
                 fs::write(folder.join(name), text).on("write", &folder.join(name))?;
             }
             let mut flags = ["-std=c++17", "-O1", "-fPIC", "-Wall", "-Wextra"].map(OsString::from).to_vec();
             flags.extend(cfg!(test).then(|| "-Werror".into()));
-            flags.extend(["-isystem".into(), ask("--vpi-include-dir")?.into()]);
+            flags.extend(compile);
             let objects = cxx.compile(folder, &[(folder.join("module.cpp"), flags)], 1)?;
-            let libraries = ask("--vpi-library-dir")?;
-            let flags = [
-                "-shared".into(),
-                joined("-L", &libraries),
-                joined("-Wl,-rpath,", &libraries),
-                "-lghdlvpi".into(),
-                "-ldl".into(),
-            ];
-            cxx.link(&objects, &flags, &folder.join(name))
+            cxx.link(&objects, &link, &folder.join(name))
         })
     }
 }
 
-fn joined(option: impl Into<OsString>, path: &Path) -> OsString {
+pub fn joined(option: impl Into<OsString>, path: &Path) -> OsString {
     let mut text = option.into();
     text.push(path);
     text

@@ -12,6 +12,7 @@ mod memory;
 mod objects;
 mod operators;
 mod paths;
+mod program;
 mod resolve;
 mod rewrite;
 mod signals;
@@ -30,6 +31,7 @@ use self::dump::Netlist;
 use self::flatten::Flat;
 use self::ghdl::Ghdl;
 use self::objects::Hierarchy;
+pub use self::program::{RTI_HEADER, VhdlProgram, vpi_flags};
 use self::rewrite::Pragmas;
 use self::spelling::Spelling;
 use self::syntax::Syntax;
@@ -82,7 +84,13 @@ fn convert(ghdl: &Ghdl, syntax: &Syntax) -> Result<Design> {
         let message = format!("`{}` has no input port, so it cannot be translated for Verilator", sources.top.value);
         return Err(sources.top.error(message).help("name the design under test as `top`, not its test bench"));
     }
-    Ok(Design { language: Language::Vhdl, signals, rtl: store(&circuit)?, warnings: flat.warnings })
+    Ok(Design {
+        language: Language::Vhdl,
+        signals,
+        rtl: store(&circuit)?,
+        program: Some(ghdl.build()?),
+        warnings: flat.warnings,
+    })
 }
 
 /// The netlist, and possibly a second one that adds its assertions.

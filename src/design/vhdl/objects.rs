@@ -67,7 +67,7 @@ impl Hierarchy {
     /// `netlist` stands in the cache's key for the data files that the design reads.
     pub fn elaborate(ghdl: &Ghdl, netlist: &str) -> Result<Self> {
         let mut key = CacheKey::new("vhdl-objects");
-        ghdl.identify(key.add(LISTER).add(include_str!("cxx/rti.hpp")).add(netlist))?;
+        ghdl.identify(key.add(LISTER).add(super::RTI_HEADER).add(netlist))?;
         let entry = key.entry(|folder| {
             let mut command = ghdl.simulation(LISTER)?;
             ghdl.forbid_writing(&mut command)?;

@@ -38,7 +38,7 @@ pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spell
                 .extend(place.map(|place| format!("{place}: what is stored here has no name, and is not a site")));
             continue;
         };
-        let object = &hierarchy.objects[object];
+        let (number, object) = (Some(object as u32), &hierarchy.objects[object]);
         if let Some(parts) = values.get(&index) {
             pieces = locate(circuit, parts, &object.name, &mut nets);
         }
@@ -53,7 +53,15 @@ pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spell
         let file = files.entry(&object.file).or_insert_with(|| Path::new(&object.file).into());
         let source = SourceLine { file: Arc::clone(file), line: object.line };
         let shape = object.r#type.shape(&|word| spelling.word(&object.file, word));
-        signals.push(Signal { name: spelling.path(&object.file, &object.name), shape, role, stored, pieces, source });
+        signals.push(Signal {
+            name: spelling.path(&object.file, &object.name),
+            shape,
+            role,
+            stored,
+            pieces,
+            object: number,
+            source,
+        });
     }
     let missing = hierarchy.objects.iter().zip(translated).filter(|(object, found)| !found && object.r#type.bits() > 0);
     let missing: Vec<_> = missing.map(|(object, _)| object).collect();
@@ -125,6 +133,7 @@ pub fn variables(circuit: &Circuit) -> Vec<Variable> {
         port: matches!(cell.kind, CellKind::Input),
         word_bits: cell.word as u64,
         words: cell.words.unwrap_or(1) as u64,
+        delay: Default::default(),
     };
     circuit.cells.iter().enumerate().map(variable).collect()
 }

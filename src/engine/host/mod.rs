@@ -3,6 +3,8 @@
 mod golden;
 mod process;
 mod protocol;
+mod setup;
+mod trace;
 mod worker;
 
 use std::process::Command;
@@ -10,16 +12,18 @@ use std::process::Command;
 use include_dir::{Dir, include_dir};
 
 pub use protocol::Message;
+pub use trace::Trace;
 
-use super::{Engine, Experiment, Worker};
-use crate::design::{Bit, BitSet};
-use crate::error::Result;
-use crate::time::Cycle;
+use super::{Engine, Experiment, Golden, Worker};
+use crate::design::{Bit, BitSet, Catalog};
+use crate::error::{Error, Result};
+use crate::time::{Cycle, Timebase};
 use golden::Try;
 use process::Process;
 
-/// The part of a worker that is the same for every simulator.
+/// The part of a worker that is the same for every simulator, and its units of compilation.
 pub static RUNTIME: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/engine/host/runtime");
+pub const RUNTIME_UNITS: [&str; 3] = ["server.cpp", "supervisor.cpp", "files.cpp"];
 
 /// Consecutive bits, as a simulator numbers them.
 #[derive(Clone, Copy)]
@@ -34,64 +38,78 @@ pub trait Simulation: Sync {
     /// Starts one worker.
     fn command(&self) -> Command;
 
-    /// Writes what the simulator's `configure` reads.
-    fn configure(&self, setup: &mut Message) -> Result<()>;
+    /// Writes what the kernel's `configure` reads.
+    fn configure(&self, setup: &mut Message);
 
-    fn locate(&self, bits: &BitSet) -> Result<Vec<Span>>;
+    fn locate(&self, bits: std::ops::Range<u64>) -> Result<Vec<Span>>;
 
-    fn locate_bit(&self, bit: Bit) -> Result<Span>;
-
-    fn is_latch(&self, bit: Bit) -> bool;
-
-    /// Writes a list of single bits.
-    fn put_bits(&self, bits: impl IntoIterator<Item = Bit>, message: &mut Message) -> Result<()> {
-        let spans: Vec<Span> = bits.into_iter().map(|bit| self.locate_bit(bit)).collect::<Result<_>>()?;
-        message.list(spans.iter().flat_map(|span| [span.object, span.offset]));
-        Ok(())
+    fn locate_bit(&self, bit: Bit) -> Result<Span> {
+        Ok(self.locate(bit.range())?[0])
     }
 }
 
 pub struct Host<'a, S> {
     simulation: S,
-    experiment: &'a Experiment,
+    pub catalog: &'a Catalog<'a>,
+    pub experiment: &'a Experiment,
     setup: Message,
+    /// The process that tries golden, kept so that the design is elaborated once for all tries.
+    spare: std::sync::Mutex<Option<Process>>,
     first_try: Option<Try>,
     /// Hands golden to a new worker.
     load: Message,
 }
 
 impl<'a, S: Simulation> Host<'a, S> {
-    pub fn new(simulation: S, experiment: &'a Experiment) -> Result<Self> {
-        let mut setup = Message::default();
-        simulation.configure(&mut setup)?;
-        simulation.put_bits(experiment.done, &mut setup)?;
-        setup.word(experiment.cycles.unwrap_or(protocol::NEVER));
-        for watch in experiment.watches() {
-            setup.list(simulation.locate(watch)?.iter().flat_map(|span| [span.object, span.offset, span.length]));
-        }
-        Ok(Self { simulation, experiment, setup, first_try: None, load: Message::default() })
+    pub fn new(simulation: S, catalog: &'a Catalog<'a>, experiment: &'a Experiment) -> Result<Self> {
+        let setup = setup::message(&simulation, experiment)?;
+        let (spare, load) = Default::default();
+        Ok(Self { simulation, catalog, experiment, setup, spare, first_try: None, load })
     }
 
-    fn start(&self) -> Result<Process> {
+    /// A process at time zero.
+    fn take_process(&self) -> Result<Process> {
+        if let Some(process) = self.spare.lock().ok().and_then(|mut spare| spare.take()) {
+            return Ok(process);
+        }
         let mut process = Process::start(self.simulation.command().current_dir(&self.experiment.folder))?;
         process.send(&self.setup)?;
         Ok(process)
     }
+
+    fn with_process<T>(&mut self, work: impl FnOnce(&Self, &mut Process) -> Result<T>) -> Result<T> {
+        let mut process = self.take_process()?;
+        let result = work(self, &mut process)?;
+        self.spare = Some(process).into();
+        Ok(result)
+    }
+
+    /// How `bits` change in a run with no fault.
+    pub fn trace(&self, bits: &BitSet, cycles: Cycle) -> Result<Trace> {
+        Trace::start(self.take_process()?, setup::spans(&self.simulation, bits)?, cycles)
+    }
 }
 
 impl<S: Simulation> Engine for Host<'_, S> {
-    fn measure(&mut self) -> Result<Cycle> {
-        let first = Try::measure(&mut self.start()?, self.experiment)?;
-        Ok(self.first_try.insert(first).cycles)
+    fn timebase(&mut self) -> Result<Option<Timebase>> {
+        if self.experiment.drive.is_some() {
+            return Ok(self.experiment.period.map(Timebase::driven));
+        }
+        self.with_process(|host, process| Ok(Try::measure(process, host.experiment, Some(2))?.golden.timebase))
     }
 
-    fn record(&mut self, checkpoints: &[Cycle]) -> Result<()> {
-        let Some(first) = &self.first_try else {
-            self.measure()?;
-            return self.record(checkpoints);
-        };
-        self.load = first.record(&mut self.start()?, self.experiment, checkpoints)?;
-        Ok(())
+    fn measure(&mut self, cycles: Option<Cycle>) -> Result<Golden> {
+        let first = self.with_process(|host, process| Try::measure(process, host.experiment, cycles))?;
+        Ok(self.first_try.insert(first).golden)
+    }
+
+    fn record(&mut self, checkpoints: &[Cycle]) -> Result<Vec<String>> {
+        let warnings;
+        (self.load, warnings) = self.with_process(|host, process| {
+            let first = host.first_try.as_ref().ok_or_else(|| Error::bug("golden was not measured"))?;
+            first.record(process, host.experiment, checkpoints)
+        })?;
+        Ok(warnings)
     }
 
     fn worker(&self) -> Box<dyn Worker + '_> {

@@ -9,6 +9,7 @@ pub enum Request {
     Golden,
     Load,
     Batch,
+    Trace,
 }
 
 #[derive(Default)]
@@ -63,6 +64,10 @@ impl Reply {
         let words = self.words.by_ref().take(length.div_ceil(8));
         let bytes: Vec<u8> = words.flat_map(u64::to_ne_bytes).take(length).collect();
         Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.words.len() == 0
     }
 
     pub fn rest(self) -> impl Iterator<Item = u64> {

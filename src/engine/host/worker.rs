@@ -3,7 +3,8 @@
 use super::process::Process;
 use super::protocol::{Message, NEVER, Reply, Request};
 use super::{Host, Simulation};
-use crate::engine::{Outcome, Run, Verdict, Worker};
+use crate::design::Storage;
+use crate::engine::{Obstacle, Outcome, Run, Verdict, Worker};
 use crate::error::{Error, Kind, Result};
 
 /// `Progress::MOST_RUNS` in `runtime/supervisor.h`.
@@ -30,7 +31,8 @@ impl<'a, S: Simulation> HostWorker<'a, S> {
             body.word(run.start).word(run.checkpoints).word(run.flips.len() as u64);
             for &(cycle, bit) in &run.flips {
                 let span = self.host.simulation.locate_bit(bit)?;
-                body.word(cycle).word(span.object).word(span.offset).word(self.host.simulation.is_latch(bit));
+                let latch = self.host.catalog.storage(bit) == Some(Storage::Latch);
+                body.word(cycle).word(span.object).word(span.offset).word(latch);
             }
         }
         Ok([request, body])
@@ -40,7 +42,7 @@ impl<'a, S: Simulation> HostWorker<'a, S> {
         let mut process = match self.process.take() {
             Some(process) => process,
             None => {
-                let mut process = self.host.start()?;
+                let mut process = self.host.take_process()?;
                 process.send(&self.host.load)?;
                 process
             }
@@ -81,9 +83,10 @@ impl<S: Simulation> Worker for HostWorker<'_, S> {
 }
 
 fn read_verdict(reply: &mut Reply) -> Result<Verdict> {
-    let outcome = Outcome::ALL.get(reply.word()? as usize).ok_or_else(|| Error::bug("a worker gave no outcome"))?;
+    let mut all = Outcome::ALL.into_iter().map(Ok).chain(Obstacle::ALL.map(Err));
+    let outcome = all.nth(reply.word()? as usize).ok_or_else(|| Error::bug("a worker gave no outcome"))?;
     Ok(Verdict {
-        outcome: *outcome,
+        outcome,
         cycle: reply.word()?,
         error_checkpoint: Some(reply.word()?).filter(|&cycle| cycle != NEVER),
         all_injected: reply.word()? == 0,

@@ -1,61 +1,110 @@
 //! From Verilog to a worker program, through the cache.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 use std::time::Duration;
+
+use regex::Regex;
 
 use super::compile::Compiler;
 use super::expose;
 use crate::design::{Rtl, Variable};
-use crate::error::{IoContext, Result};
+use crate::error::{Error, IoContext, Result};
 use crate::tool::{self, CacheKey, Program, Tool};
 
 const LIMIT: Duration = Duration::from_secs(4 * 3600);
 
-/// Delays in RTL are ignored, and X reads as 0.
-const OPTIONS: [&str; 12] = [
-    "--cc",
-    "--prefix",
-    "Vtop",
-    "-O3",
-    "--no-timing",
-    "--assert",
-    "--x-assign",
-    "0",
-    "--x-initial",
-    "0",
-    "--output-split",
-    "20000",
-];
+/// X reads as 0.
+const OPTIONS: [&str; 11] =
+    ["--cc", "--prefix", "Vtop", "-O3", "--assert", "--x-assign", "0", "--x-initial", "0", "--output-split", "20000"];
 
-pub fn worker(rtl: &Rtl, folder: &Path, variables: &[(&Variable, bool)], jobs: usize) -> Result<PathBuf> {
+/// A file of the cache entry, there if the model keeps some of its state on the heap.
+const USES_HEAP: &str = "uses-heap";
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// A bench keeps its delays. In a top with ports they are ignored.
+    pub bench: bool,
+    /// Whether the model must call the worker to hold stuck bits.
+    pub holds: bool,
+}
+
+pub struct Worker {
+    pub path: PathBuf,
+    pub uses_heap: bool,
+}
+
+pub fn worker(rtl: &Rtl, folder: &Path, variables: &[(&Variable, bool)], style: Style, jobs: usize) -> Result<Worker> {
     let verilator = Tool::Verilator.find()?;
     let compiler = Compiler::new(&verilator, jobs)?;
     let control = expose::control_file(variables);
+    let mut arguments = rtl.arguments.clone();
+    arguments
+        .extend(OPTIONS.into_iter().chain([if style.bench { "--timing" } else { "--no-timing" }]).map(OsString::from));
 
     let mut key = CacheKey::new("verilator");
-    key.add(compiler.identity()).add(OPTIONS.join(" ")).add(&control);
-    for argument in &rtl.arguments {
+    key.add(compiler.identity()).add(&control).add([u8::from(style.holds)]);
+    for argument in &arguments {
         key.add(argument.as_encoded_bytes());
     }
     for file in &rtl.files {
-        key.add_file(&folder.join(file))?;
+        // By its relative path, so that a copy of the project shares the build.
+        key.add(file.strip_prefix(folder).unwrap_or(file).as_os_str().as_encoded_bytes())
+            .add(read(&folder.join(file))?);
     }
     for (variable, _) in variables {
         key.add(&variable.path);
     }
     let entry = key.entry(|entry| {
         let generated = tool::scratch()?;
-        let sources = verilate(&verilator, rtl, folder, &control, generated.path())?;
+        let sources = verilate(&verilator, &arguments, folder, &control, generated.path())?;
         let mut symbols = String::new();
         for source in sources.iter().filter(|source| is_symbol_table(source)) {
-            symbols += &String::from_utf8_lossy(&fs::read(source).on("read", source)?);
+            symbols += &read(source)?;
         }
         let table = generated.path().join("variables.inc");
         fs::write(&table, expose::table(&symbols, variables)?).on("write", &table)?;
+        if style.holds {
+            add_holds(&sources)?;
+        }
+        if uses_heap(generated.path())? {
+            fs::write(entry.join(USES_HEAP), "").on("write to", entry)?;
+        }
         compiler.program(generated.path(), &sources, &entry.join("worker"))
     })?;
-    Ok(entry.join("worker"))
+    Ok(Worker { path: entry.join("worker"), uses_heap: entry.join(USES_HEAP).exists() })
+}
+
+fn read(file: &Path) -> Result<String> {
+    Ok(String::from_utf8_lossy(&fs::read(file).on("read", file)?).into_owned())
+}
+
+/// The source does not always show it: Verilator also makes queues of its own.
+fn uses_heap(generated: &Path) -> Result<bool> {
+    static MEMBER: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?m)^[^(\n]*(std::string|VlQueue|VlAssocArray|VlClassRef|VlNBACommitQueue)[^(\n]*;$").unwrap()
+    });
+    for header in files(generated, "h")? {
+        if MEMBER.is_match(&read(&header)?) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Stuck bits are put right before the model looks for edges, so that what the design wrote clocks nothing.
+fn add_holds(sources: &[PathBuf]) -> Result<()> {
+    static TRIGGERS: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"void Vtop___024root___eval_triggers\w*__act\([^)]*\) \{").unwrap());
+    for source in sources {
+        let text = read(source)?;
+        if TRIGGERS.is_match(&text) {
+            return fs::write(source, &*TRIGGERS.replace(&text, "$0 campaignHold();")).on("write", source);
+        }
+    }
+    Err(Error::bug("this Verilator's model has no place to hold stuck bits"))
 }
 
 pub fn is_symbol_table(source: &Path) -> bool {
@@ -63,18 +112,27 @@ pub fn is_symbol_table(source: &Path) -> bool {
 }
 
 /// Gives the generated C++ files.
-fn verilate(verilator: &Program, rtl: &Rtl, folder: &Path, control: &str, generated: &Path) -> Result<Vec<PathBuf>> {
+fn verilate(
+    verilator: &Program,
+    arguments: &[OsString],
+    folder: &Path,
+    control: &str,
+    generated: &Path,
+) -> Result<Vec<PathBuf>> {
     let control_path = generated.join("expose.vlt");
     fs::write(&control_path, control).on("write", &control_path)?;
     let mut command = verilator.command();
-    command.current_dir(folder).arg(&control_path).args(&rtl.arguments).args(OPTIONS).arg("--Mdir").arg(generated);
+    command.current_dir(folder).arg(&control_path).args(arguments).arg("--Mdir").arg(generated);
     tool::run(&mut command, LIMIT)?.or_fail("Verilator cannot build the design")?;
+    files(generated, "cpp")
+}
 
-    let mut sources = Vec::new();
-    for entry in fs::read_dir(generated).on("read", generated)? {
-        sources.push(entry.on("read", generated)?.path());
+fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).on("read", folder)? {
+        files.push(entry.on("read", folder)?.path());
     }
-    sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
-    sources.sort();
-    Ok(sources)
+    files.retain(|path| path.extension().is_some_and(|own| own == extension));
+    files.sort();
+    Ok(files)
 }

@@ -15,9 +15,8 @@ use crate::tool::{self, CacheKey, Cxx, Program};
 
 static RUNTIME: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/engine/verilator/runtime");
 
-/// What every design links with: Verilator's library and our worker.
-const LIBRARY: [&str; 3] = ["verilated.cpp", "verilated_dpi.cpp", "verilated_threads.cpp"];
-const WORKER: [&str; 4] = ["server.cpp", "simulator.cpp", "supervisor.cpp", "files.cpp"];
+/// What every design links with, beside our worker.
+const LIBRARY: [&str; 4] = ["verilated.cpp", "verilated_timing.cpp", "verilated_dpi.cpp", "verilated_threads.cpp"];
 
 const FLAGS: [&str; 9] = [
     "-std=gnu++20",
@@ -55,8 +54,8 @@ impl Compiler {
         compiler.shared = key.entry(|entry| {
             host::RUNTIME.extract(entry).and_then(|()| RUNTIME.extract(entry)).on("write to", entry)?;
             let library = LIBRARY.map(|name| (compiler.include.join(name), compiler.flags(entry, "-O1")));
-            let worker = WORKER.map(|name| (entry.join(name), compiler.flags(entry, "-O2")));
-            compiler.cxx.compile(entry, &[&library[..], &worker].concat(), jobs).map(drop)
+            let worker = worker_units().map(|name| (entry.join(name), compiler.flags(entry, "-O2")));
+            compiler.cxx.compile(entry, &library.into_iter().chain(worker).collect::<Vec<_>>(), jobs).map(drop)
         })?;
         Ok(compiler)
     }
@@ -85,9 +84,13 @@ impl Compiler {
             units.push((unit, self.flags(&self.shared, optimisation)));
         }
         let mut objects = self.cxx.compile(generated, &units, self.jobs)?;
-        objects.extend((0..LIBRARY.len() + WORKER.len()).map(|index| self.shared.join(format!("{index}.o"))));
+        objects.extend((0..LIBRARY.len() + worker_units().count()).map(|index| self.shared.join(format!("{index}.o"))));
         self.cxx.link(&objects, &["-pthread".into(), "-ldl".into()], output)
     }
+}
+
+fn worker_units() -> impl Iterator<Item = &'static str> {
+    host::RUNTIME_UNITS.into_iter().chain(["kernel.cpp"])
 }
 
 /// Gathers the files into few units of compilation, each with its optimisation, the hottest first.

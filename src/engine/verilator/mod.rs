@@ -6,24 +6,20 @@ mod expose;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::process::Command;
 
-use super::Experiment;
 use super::host::{Message, Simulation, Span};
-use crate::design::{Bit, BitSet, Catalog, Piece, Storage, Variable};
+use super::{Effect, Experiment};
+use crate::design::{BitSet, Catalog, Piece, Rtl, Variable};
 use crate::error::{Error, Result};
-use crate::time::Time;
-
-/// What `$time` advances by in a cycle, where the campaign file gives no period.
-const USUAL_PERIOD: Time = Time::nanoseconds(10);
 
 pub struct Model<'a> {
     catalog: &'a Catalog<'a>,
+    rtl: &'a Rtl,
     experiment: &'a Experiment,
     /// The exposed variables, ascending. The worker numbers them by their places here.
     exposed: Vec<usize>,
-    program: PathBuf,
+    program: build::Worker,
 }
 
 impl<'a> Model<'a> {
@@ -39,8 +35,9 @@ impl<'a> Model<'a> {
         let rtl = &catalog.design.rtl;
         let variables: Vec<(&Variable, bool)> =
             exposed.iter().map(|index| (&rtl.variables[*index], storage.contains(index))).collect();
-        let program = build::worker(rtl, &experiment.folder, &variables, jobs)?;
-        Ok(Self { catalog, experiment, exposed, program })
+        let style = build::Style { bench: experiment.drive.is_none(), holds: experiment.effect != Effect::Invert };
+        let program = build::worker(rtl, &experiment.folder, &variables, style, jobs)?;
+        Ok(Self { catalog, rtl, experiment, exposed, program })
     }
 
     fn span(&self, piece: &Piece) -> Result<Span> {
@@ -71,39 +68,26 @@ fn pieces(catalog: &Catalog, bits: Range<u64>) -> Result<Vec<Piece>> {
 
 impl Simulation for Model<'_> {
     fn command(&self) -> Command {
-        Command::new(&self.program)
+        Command::new(&self.program.path)
     }
 
-    fn configure(&self, setup: &mut Message) -> Result<()> {
-        let (rtl, experiment) = (&self.catalog.design.rtl, self.experiment);
-        setup.word(rtl.hidden_state.is_none());
-        for variable in self.exposed.iter().map(|index| &rtl.variables[*index]) {
-            setup.word(variable.word_bits).word(variable.words).text(&variable.path);
+    fn configure(&self, setup: &mut Message) {
+        setup.word(self.experiment.plusargs.len() as u64);
+        for plusarg in &self.experiment.plusargs {
+            setup.text(plusarg);
         }
-        self.put_bits([experiment.clock], setup)?;
-        self.put_bits(experiment.reset.map(|reset| reset.bit), setup)?;
-        setup.word(experiment.reset.is_some_and(|reset| reset.active));
-        setup.word(experiment.reset.map_or(0, |reset| reset.cycles));
-        self.put_bits(experiment.ones.iter().copied(), setup)?;
-        setup.word(experiment.period.unwrap_or(USUAL_PERIOD).femtoseconds());
-        Ok(())
-    }
-
-    fn locate(&self, bits: &BitSet) -> Result<Vec<Span>> {
-        let mut spans = Vec::new();
-        for range in bits.ranges() {
-            for piece in pieces(self.catalog, range)? {
-                spans.push(self.span(&piece)?);
-            }
+        let bench = self.experiment.drive.is_none();
+        setup.word(bench).word(!bench && self.rtl.hidden_state.is_none() && !self.program.uses_heap);
+        for variable in self.exposed.iter().map(|index| &self.rtl.variables[*index]) {
+            setup
+                .word(variable.word_bits)
+                .word(variable.words)
+                .word(variable.delay.femtoseconds())
+                .text(&variable.path);
         }
-        Ok(spans)
     }
 
-    fn locate_bit(&self, bit: Bit) -> Result<Span> {
-        self.span(&pieces(self.catalog, bit.range())?[0])
-    }
-
-    fn is_latch(&self, bit: Bit) -> bool {
-        self.catalog.storage(bit) == Some(Storage::Latch)
+    fn locate(&self, bits: Range<u64>) -> Result<Vec<Span>> {
+        pieces(self.catalog, bits)?.iter().map(|piece| self.span(piece)).collect()
     }
 }

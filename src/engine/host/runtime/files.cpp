@@ -59,14 +59,14 @@ std::string redirect(const char* path, const char* mode) {
     return pathOf(copies()[key]);
 }
 
+}  // namespace
+
 FILE* openFor(const char* path, const char* mode) {
     static const auto real = reinterpret_cast<FILE* (*)(const char*, const char*)>(dlsym(RTLD_NEXT, "fopen"));
     FILE* const file = real(redirect(path, mode).c_str(), mode);
     if (file && !std::count(opened().begin(), opened().end(), fileno(file))) opened().push_back(fileno(file));
     return file;
 }
-
-}  // namespace
 
 void separateFiles() {
     std::map<std::pair<dev_t, ino_t>, int> renewed;
@@ -91,7 +91,3 @@ void separateFiles() {
 }
 
 }  // namespace campaign
-
-// Simulators open the design's files through these, and ours come before the C library's.
-extern "C" FILE* fopen(const char* path, const char* mode) { return campaign::openFor(path, mode); }
-extern "C" FILE* fopen64(const char* path, const char* mode) { return campaign::openFor(path, mode); }

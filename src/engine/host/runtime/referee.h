@@ -5,9 +5,6 @@
 
 namespace campaign {
 
-// In the order of `Outcome` in `outcome.rs`.
-enum Outcome : Word { DETECTED, ABORT, SDC, HANG, LATENT, MASKED, UNDECIDED };
-
 struct Run {
     // Up to here the run equals golden, so it may start from a snapshot.
     Word start;
@@ -21,6 +18,7 @@ public:
     // The simulator has just passed the edge of cycle `first`.
     Referee(Simulator& simulator, const Experiment& experiment, const Golden& golden, const Run& run, Word first)
         : simulator(simulator),
+          status(simulator.kernel.status),
           experiment(experiment),
           golden(golden),
           run(run),
@@ -40,15 +38,16 @@ public:
             if (next != end && next->cycle == cycle) {
                 const Flip* const first = next;
                 while (next != end && next->cycle == cycle) ++next;
-                simulator.flip(first, next);
+                const Outcome obstacle = inject(simulator, experiment.effect, first, next);
+                if (obstacle != UNDECIDED) return {obstacle, cycle, errorCheckpoint, Word(end - first)};
             }
             simulator.complete(cycle, *this);
             if (atCheckpoint()) {
                 if (checkpointDiffers) errorCheckpoint = cycle;
                 checkpoint = checkpointDiffers ? golden.checkpointCycles.size() : checkpoint + 1;
             }
-            if (simulator.failed) outcome = std::min(outcome, ABORT);
-            if (outcome == UNDECIDED && cycle + 1 >= timeout) outcome = HANG;
+            if (status.failed) outcome = std::min(outcome, ABORT);
+            if (outcome == UNDECIDED && (cycle + 1 >= timeout || status.ended())) outcome = HANG;
             if (outcome != UNDECIDED) return {outcome, cycle, errorCheckpoint, Word(end - next)};
             progress->reach(++cycle);
         }
@@ -56,6 +55,7 @@ public:
 
 private:
     Simulator& simulator;
+    const Status& status;
     const Experiment& experiment;
     const Golden& golden;
     const Run& run;
@@ -76,9 +76,9 @@ private:
 
     Outcome compare() {
         if (alarms.differs(cycle)) return DETECTED;
-        if (cycle < golden.cycles && outputs.differs(cycle)) return SDC;
-        if (!experiment.endsWith(cycle, simulator)) return UNDECIDED;
-        if (experiment.results.differs(golden.results.data())) return SDC;
+        if ((cycle < golden.cycles && outputs.differs(cycle)) || console.differs) return SDC;
+        if (!experiment.endsWith(cycle, status) && !(status.starved && golden.starved)) return UNDECIDED;
+        if (experiment.results.differs(golden.results.data()) || console.isShort()) return SDC;
         return experiment.state.differs(golden.state.data()) ? LATENT : MASKED;
     }
 };

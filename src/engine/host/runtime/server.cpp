@@ -1,13 +1,13 @@
 // A worker's main loop. The first process never simulates: it stays at time zero, and forks.
 #include <fcntl.h>
 
-#include "console.h"
 #include "referee.h"
+#include "tracer.h"
 
 namespace campaign {
 namespace {
 
-enum Request : Word { GOLDEN, LOAD, BATCH };
+enum Request : Word { GOLDEN, LOAD, BATCH, TRACE };
 
 // Past this size a fork, which copies only the pages that change, is cheaper than a copy.
 constexpr size_t MOST_COPIED_BYTES = 8 << 20;
@@ -16,7 +16,8 @@ constexpr size_t MOST_SNAPSHOTS = 512;
 
 struct Snapshot {
     std::vector<char> bytes;
-    bool finished;
+    Status status;
+    size_t printed;
 };
 
 struct Unobserved : Observer {
@@ -37,11 +38,9 @@ std::vector<Run> readRuns(Message message) {
 
 class Server {
 public:
-    Server(Simulator& simulator, Channel channel) : simulator(simulator), channel(channel) {
-        Message setup = channel.receive();
-        simulator.configure(setup);
-        experiment = Experiment(simulator, setup);
-        memory = simulator.state();
+    Server(Simulator& simulator, Message& setup, const Channel& channel)
+        : simulator(simulator), kernel(simulator.kernel), channel(channel), experiment(kernel, setup) {
+        memory = kernel.state();
         if (memory.size > MOST_COPIED_BYTES) memory = {};
     }
 
@@ -52,6 +51,7 @@ public:
             case GOLDEN: runGolden(request); break;
             case LOAD: load(request); break;
             case BATCH: serveBatches(); break;
+            case TRACE: trace(request); break;
             default: giveUp("an unknown request");
             }
         }
@@ -59,6 +59,7 @@ public:
 
 private:
     Simulator& simulator;
+    Kernel& kernel;
     const Channel channel;
     Experiment experiment;
     Memory memory;
@@ -71,6 +72,7 @@ private:
     std::vector<Snapshot> snapshots;
 
     void runGolden(Message& request) {
+        experiment.cycles = request.word();
         const Word mostCycles = request.word(), mostSeconds = request.word(), stall = request.word();
         const bool keep = request.word();
         const Words checkpoints = request.list();
@@ -79,21 +81,40 @@ private:
             GoldenRun run(simulator, experiment, keep, checkpoints);
             Message reply;
             reply.put(run.run(mostCycles, mostSeconds));
-            reply.put(run.golden.cycles).put(run.digest).put(console.tail());
+            reply.put(run.golden.cycles).put(console.tail()).put(run.digest).put(run.lively());
+            reply.put(run.edges.first).put(run.edges.shortest).put(run.edges.longest).put(kernel.now());
+            reply.put(kernel.tolerated.size());
+            for (const std::string& place : kernel.tolerated) reply.put(place);
             if (keep) run.golden.write(reply);
             channel.send(reply);
             return FINISHED;
         });
         if (end == End::Finished) return;
         Message reply;
-        reply.put(end == End::Stalled ? GoldenRun::STUCK : GoldenRun::FAILED).put(progress->cycle + 1).put(Word{0});
+        reply.put(end == End::Stalled ? GoldenRun::STUCK : GoldenRun::FAILED).put(progress->cycle + 1);
         channel.send(reply.put(std::string("the simulation crashed")));
     }
 
+    void trace(Message& request) {
+        const Word cycles = request.word(), stall = request.word();
+        const Words ranges = request.list();
+        supervise(stall, [&] {
+            kernel.learning = true;
+            Tracer(simulator, ranges, channel).run(cycles);
+            return FINISHED;
+        });
+        channel.send({});
+    }
+
     void load(Message& request) {
+        experiment.cycles = request.word();
         timeout = request.word();
+        simulator.deadline = request.word();
+        simulator.period = request.word();
         stallSeconds = request.word();
+        for (Word count = request.word(); count > 0; --count) kernel.tolerated.insert(request.text());
         golden.read(request);
+        if (experiment.console) console.expected = &golden.console;
         if (memory.size == 0) return;
         spacing = 1 + golden.cycles / std::min(MOST_SNAPSHOTS, SNAPSHOT_BYTES / memory.size);
     }
@@ -163,9 +184,12 @@ private:
 
     void restore(size_t snapshot) {
         std::memcpy(memory.start, snapshots[snapshot].bytes.data(), memory.size);
-        simulator.finished = snapshots[snapshot].finished;
-        simulator.failed = false;
+        kernel.release();
+        kernel.status = snapshots[snapshot].status;
+        console.length = snapshots[snapshot].printed;
+        console.differs = false;
         position = snapshot * spacing;
+        kernel.advance(position * simulator.period);
     }
 
     void runOnCopy(const Run& run) {
@@ -174,7 +198,7 @@ private:
             if (!snapshots.empty()) restore(snapshots.size() - 1);
             advanceTo(snapshots.size() * spacing);
             const char* const bytes = static_cast<const char*>(memory.start);
-            snapshots.push_back({{bytes, bytes + memory.size}, simulator.finished});
+            snapshots.push_back({{bytes, bytes + memory.size}, kernel.status, console.length});
         }
         restore(nearest);
         execute(run);
@@ -192,11 +216,15 @@ int takeOver(int stream) {
 
 }  // namespace
 
-void serve(Simulator& simulator) {
-    startSupervising();
+Channel takeStandardStreams() {
     const int input = takeOver(STDIN_FILENO), output = takeOver(STDOUT_FILENO);
     troubleStream = takeOver(STDERR_FILENO);
-    Server(simulator, Channel(input, output)).serve();
+    return Channel(input, output);
+}
+
+void serve(Simulator& simulator, Message& setup, const Channel& channel) {
+    startSupervising();
+    Server(simulator, setup, channel).serve();
 }
 
 }  // namespace campaign

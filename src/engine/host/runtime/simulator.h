@@ -1,25 +1,9 @@
-// What the worker needs from a simulator. Each engine implements it.
+// A simulation as runs see it: cycles and faults.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "channel.h"
+#include "kernel.h"
 
 namespace campaign {
-
-// One bit of the design. What `object` numbers is the engine's own affair.
-struct Bit {
-    Word object, offset;
-};
-
-// Where a bit's value lies: it is 1 when the bits of `mask` in `byte` equal `one`.
-struct Cell {
-    std::uint8_t* byte = nullptr;
-    std::uint8_t mask = 0, one = 0;
-
-    bool isOne() const { return byte && (*byte & mask) == one; }
-};
 
 struct Flip {
     Word cycle;
@@ -27,14 +11,10 @@ struct Flip {
     bool latch;
 };
 
-struct Memory {
-    void* start = nullptr;
-    size_t size = 0;
-};
-
 class Observer {
 public:
-    // The signals hold their values for the end of the cycle.
+    // The signals hold their values for the end of the cycle. If it is called again in the same
+    // cycle, the later call counts.
     virtual void sample() = 0;
 
 protected:
@@ -43,31 +23,27 @@ protected:
 
 class Simulator {
 public:
-    // The design has ended the simulation itself.
-    bool finished = false;
-    // An assertion has failed, or the simulator has stopped on an error.
-    bool failed = false;
+    Kernel& kernel;
+    // Of the clock that we drive, or as golden showed it.
+    Word period = 0;
+    // Past this time a bench is overdue.
+    Word deadline = NEVER;
 
-    // Takes the engine's own part of the set-up message.
-    virtual void configure(Message& setup) = 0;
-    virtual Cell locate(Bit bit) = 0;
-    // The whole state, if copying these bytes restores it. Otherwise every run is a process of its own.
-    virtual Memory state() = 0;
+    explicit Simulator(Kernel& kernel) : kernel(kernel) {}
+    virtual ~Simulator() = default;
 
     // From time zero to just before edge 0.
     virtual void start() = 0;
     // Through the rising edge that opens `cycle`, until logic has settled.
     virtual void edge(Word cycle) = 0;
-    // Inverts the bits together, reads them back, and lets logic settle again.
-    virtual void flip(const Flip* first, const Flip* end) = 0;
     // To the end of `cycle`, where it calls the observer.
     virtual void complete(Word cycle, Observer& observer) = 0;
-
-protected:
-    ~Simulator() = default;
 };
 
-// Answers campaign's requests on standard input and output, until it hangs up.
-[[noreturn]] void serve(Simulator& simulator);
+// Answers campaign's requests until it hangs up.
+[[noreturn]] void serve(Simulator& simulator, Message& setup, const Channel& channel);
+
+// Takes the standard streams for the channel, out of the design's reach.
+Channel takeStandardStreams();
 
 }  // namespace campaign

@@ -12,15 +12,27 @@ inline Word mix(Word hash, Word word) {
     return hash ^ (hash >> 32);
 }
 
+typedef Word __attribute__((may_alias)) AliasedWord;
+
+// An aligned word never reaches into a page that the cell is not in.
+inline const AliasedWord* wordOf(Cell cell) {
+    return reinterpret_cast<const AliasedWord*>(reinterpret_cast<std::uintptr_t>(cell.byte) / sizeof(Word) * sizeof(Word));
+}
+
+// `ranges` holds object, first offset and length, again and again.
+template <class Visit>
+void eachCell(Kernel& kernel, const Words& ranges, Visit visit) {
+    for (size_t at = 0; at < ranges.size(); at += 3) {
+        for (Word bit = 0; bit < ranges[at + 2]; ++bit) visit(kernel.locate({ranges[at], ranges[at + 1] + bit}));
+    }
+}
+
 class Watch {
 public:
     Watch() = default;
 
-    // `ranges` holds object, first offset and length, again and again.
-    Watch(Simulator& simulator, const Words& ranges) {
-        for (size_t at = 0; at < ranges.size(); at += 3) {
-            for (Word bit = 0; bit < ranges[at + 2]; ++bit) add(simulator.locate({ranges[at], ranges[at + 1] + bit}));
-        }
+    Watch(Kernel& kernel, const Words& ranges) {
+        eachCell(kernel, ranges, [&](Cell cell) { add(cell); });
         joinLast();
     }
 
@@ -42,11 +54,8 @@ public:
     }
 
 private:
-    typedef Word __attribute__((may_alias)) Aliased;
-
-    // Aligned words never reach into a page that the bits are not in.
     struct Span {
-        const Aliased* first;
+        const AliasedWord* first;
         size_t length;
         Word mask;
     };
@@ -63,7 +72,7 @@ private:
 
     void add(Cell cell) {
         const size_t within = reinterpret_cast<std::uintptr_t>(cell.byte) % sizeof(Word);
-        const Aliased* word = reinterpret_cast<const Aliased*>(cell.byte - within);
+        const AliasedWord* word = wordOf(cell);
         if (spans.empty() || spans.back().first != word) {
             joinLast();
             spans.push_back({word, 1, 0});

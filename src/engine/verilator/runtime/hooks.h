@@ -1,4 +1,4 @@
-// Comes before every Verilator source: routes what the design prints, and how it stops, to `simulator.cpp`.
+// Comes before every Verilator source: routes what the design prints, and how it stops, to `kernel.cpp`.
 #pragma once
 
 #define VL_USER_FINISH
@@ -8,3 +8,6 @@
 #define VL_PRINTF campaignPrint
 
 int campaignPrint(const char* format, ...) __attribute__((format(printf, 1, 2)));
+
+// Builds for stuck-at faults call this before the model looks for edges.
+void campaignHold();

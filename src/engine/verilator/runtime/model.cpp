@@ -39,4 +39,6 @@ void settle() { Vtop___024root___eval_settle(root); }
 
 void eval(bool plain) { plain ? Vtop___024root___eval(root) : top->eval(); }
 
+std::uint64_t nextTime() { return top->eventsPending() ? top->nextTimeSlot() : ~std::uint64_t{0}; }
+
 }  // namespace campaign::model

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 class VerilatedContext;
 
@@ -24,5 +25,7 @@ void initialise();
 void settle();
 // Answers the changes of inputs and clocks. `plain` says that the design has no objects on the heap.
 void eval(bool plain);
+// When a bench's next delay is over, or all ones.
+std::uint64_t nextTime();
 
 }  // namespace campaign::model

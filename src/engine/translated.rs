@@ -1,0 +1,66 @@
+//! VHDL on Verilator. The translation is trusted only once its golden run equals GHDL's on the source.
+
+use super::host::Host;
+use super::{Engine, Golden, Worker, ghdl, verilator};
+use crate::error::{Error, Result};
+use crate::time::{Cycle, Timebase};
+
+const HELP: &str = "run the source itself with `--simulator ghdl`. A design that acts on U or X, on delays or on an \
+                    incomplete sensitivity list differs from its synthesis; anything else is a defect to report";
+
+pub struct Translated<'a> {
+    translation: Host<'a, verilator::Model<'a>>,
+    source: Host<'a, ghdl::Model<'a>>,
+}
+
+impl<'a> Translated<'a> {
+    pub fn new(translation: Host<'a, verilator::Model<'a>>, source: Host<'a, ghdl::Model<'a>>) -> Self {
+        Self { translation, source }
+    }
+
+    /// Compares every site and every observed bit that is 0 or 1 in GHDL, in every cycle.
+    fn compare(&self, cycles: Cycle) -> Result<()> {
+        let catalog = self.source.catalog;
+        let bits = catalog.sites().union(&self.source.experiment.touched());
+        let (mut source, mut translation) = (self.source.trace(&bits, cycles)?, self.translation.trace(&bits, cycles)?);
+        for cycle in 0..cycles {
+            let (Some(there), Some(here)) = (source.next_cycle()?, translation.next_cycle()?) else {
+                let message = format!("GHDL stops on the source in cycle {cycle}, where its translation goes on");
+                return Err(Error::tool(message).help("`--simulator ghdl` shows why"));
+            };
+            let differs = |&bit: &usize| source.levels[bit].is_some() && source.levels[bit] != translation.levels[bit];
+            // A register is nearer to the cause than the wires behind it.
+            let culprits = there.into_iter().chain(here).filter(differs).map(|bit| (bits.nth(bit as u64), bit));
+            if let Some((bit, index)) = culprits.min_by_key(|&(bit, _)| (!catalog.sites().contains(bit), bit)) {
+                let (name, level) = (catalog.name(bit), u8::from(source.levels[index] == Some(true)));
+                let message = format!(
+                    "the translation for Verilator differs from the VHDL: in cycle {cycle} of the golden run, \
+                     `{name}` is {level} in GHDL and {} in Verilator",
+                    1 - level
+                );
+                return Err(Error::tool(message).help(HELP));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Engine for Translated<'_> {
+    fn timebase(&mut self) -> Result<Option<Timebase>> {
+        self.translation.timebase()
+    }
+
+    fn measure(&mut self, cycles: Option<Cycle>) -> Result<Golden> {
+        let golden = self.translation.measure(cycles)?;
+        self.compare(golden.cycles)?;
+        Ok(golden)
+    }
+
+    fn record(&mut self, checkpoints: &[Cycle]) -> Result<Vec<String>> {
+        self.translation.record(checkpoints)
+    }
+
+    fn worker(&self) -> Box<dyn Worker + '_> {
+        self.translation.worker()
+    }
+}

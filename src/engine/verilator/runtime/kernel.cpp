@@ -1,0 +1,239 @@
+// A Verilated model as a kernel.
+#include <cstdarg>
+#include <utility>
+
+#include "clocking.h"
+#include "console.h"
+#include "files.h"
+#include "model.h"
+#include "verilated.h"
+
+namespace campaign {
+namespace {
+
+// The usual precision, by which dividing is fast.
+constexpr Word PICOSECOND = 1000;
+
+// Verilator cannot go on with this run: its logic does not settle, for example.
+struct Fatal {};
+
+// The bytes of the C type that Verilator gives a packed value.
+Word storageBytes(Word bits) {
+    if (bits > 64) return (bits + 31) / 32 * 4;
+    return bits > 32 ? 8 : bits > 16 ? 4 : bits > 8 ? 2 : 1;
+}
+
+void set(Cell cell, bool value) { *cell.byte = value ? *cell.byte | cell.mask : *cell.byte & ~cell.mask; }
+
+class Verilator final : public Kernel {
+public:
+    void configure(Message& setup) override {
+        context.threads(1);
+        context.randSeed(1);
+        std::vector<std::string> texts{"campaign"};
+        for (Word count = setup.word(); count > 0; --count) texts.push_back(setup.text());
+        std::vector<const char*> arguments;
+        for (const std::string& text : texts) arguments.push_back(text.c_str());
+        context.commandArgs(arguments.size(), arguments.data());
+        base = static_cast<std::uint8_t*>(model::create(&context));
+        for (int exponent = -15; exponent < context.timeprecision(); ++exponent) tick *= 10;
+
+        bench = setup.word();
+        plain = setup.word();
+        for (size_t index = 0; index < model::variableCount; ++index) {
+            const Word bits = setup.word(), words = setup.word();
+            variables.push_back({bits, setup.word(), setup.text()});
+            if (words * storageBytes(bits) != model::variables[index].size) {
+                giveUp("Verilator does not hold `" + variables[index].name + "` as an array of words");
+            }
+        }
+    }
+
+    Cell locate(Bit bit) override {
+        const Word bits = variables[bit.object].wordBits, word = bit.offset / bits, within = bit.offset % bits;
+        const std::uint8_t mask = 1 << within % 8;
+        return {base + model::variables[bit.object].offset + word * storageBytes(bits) + within / 8, mask, mask, 0};
+    }
+
+    Memory state() override { return plain ? Memory{base, model::stateSize} : Memory{}; }
+
+    void drive(const Pin& input, bool value) override { set(input.cell, value); }
+
+    void start(const Pin* reset) override {
+        // Asynchronous resets need an edge, so the model first sees the other level.
+        if (reset) set(reset->cell, !reset->cell.isOne());
+        guard(model::initialise);
+        if (reset) set(reset->cell, !reset->cell.isOne());
+        // With every register at 0, assertions in combinational logic need not hold yet.
+        const bool failed = status.failed;
+        guard(model::settle);
+        status.failed = failed || status.broken;
+        settle();
+        if (!bench) status.failed = failed || status.broken;
+    }
+
+    void settle() override {
+        if (status.ended()) return;
+        guard([&] { model::eval(plain); });
+    }
+
+    void advance(Word until) override {
+        while (bench && !status.ended() && model::nextTime() < until / tick) step();
+        time = until;
+        context.time(tick == PICOSECOND ? time / PICOSECOND : time / tick);
+    }
+
+    void step() override {
+        const Word next = model::nextTime();
+        status.starved = next == NEVER;
+        if (status.starved) return;
+        time = next > NEVER / tick ? NEVER : next * tick;
+        context.time(next);
+        // A delay of #0 waits for another evaluation at the same time.
+        do settle();
+        while (!status.ended() && model::nextTime() == next);
+    }
+
+    Word now() override { return time; }
+
+    Word updatedAt(Bit bit) override { return time + (bench ? variables[bit.object].delay : 0); }
+
+    Outcome obstacle(Bit) override { return UNDECIDED; }
+
+    void deposit(const Pin& pin, bool value, bool latch, bool forced) override {
+        set(pin.cell, value);
+        // An open latch takes its input again at once, so it cannot be read back.
+        if (!latch) fresh.push_back({pin, value});
+        if (forced) stuck.push_back({pin, value});
+    }
+
+    void propagate() override {
+        guard(model::settle);
+        for (const auto& [pin, value] : fresh) {
+            if (pin.cell.isOne() == value) continue;
+            giveUp("an upset of `" + variables[pin.bit.object].name + "` did not stay: logic drives that bit");
+        }
+        fresh.clear();
+        // The bit may be a clock or a reset of other registers.
+        settle();
+    }
+
+    void release() override { stuck.clear(); }
+
+    // Undoes the design's writes to stuck bits.
+    void hold() {
+        if (rewrite()) {
+            model::settle();
+            rewrite();
+        }
+    }
+
+private:
+    struct Variable {
+        Word wordBits, delay;
+        std::string name;
+    };
+
+    VerilatedContext context;
+    std::uint8_t* base = nullptr;
+    bool bench = false, plain = false;
+    // The femtoseconds in Verilator's unit of time.
+    Word tick = 1, time = 0;
+    std::vector<Variable> variables;
+    std::vector<std::pair<Pin, bool>> fresh, stuck;
+
+    bool rewrite() {
+        bool any = false;
+        for (const auto& [pin, value] : stuck) {
+            any |= pin.cell.isOne() != value;
+            set(pin.cell, value);
+        }
+        return any;
+    }
+
+    template <class Phase>
+    void guard(Phase phase) {
+        try {
+            phase();
+        } catch (const Fatal&) {
+            status.failed = status.broken = true;
+        }
+    }
+};
+
+Verilator* verilator;
+
+void report(const char* file, int line, const std::string& what) {
+    const std::string place = line > 0 ? std::string(file) + ":" + std::to_string(line) : file;
+    console.remark((place.empty() ? "" : place + ": ") + what + "\n");
+}
+
+// The message that came just before a `$stop`, if the simulator printed one.
+std::string complaint;
+
+bool has(const std::string& text, const std::string& words) { return text.find(words) != std::string::npos; }
+
+// Verilator prints `$error` and failed assertions as `[time] %Error: ...`.
+bool isComplaint(const std::string& text) { return text[0] == '[' && (has(text, "] %Error") || has(text, "] %Fatal")); }
+
+}  // namespace
+}  // namespace campaign
+
+using namespace campaign;
+
+int campaignPrint(const char* format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char* printed = nullptr;
+    const int size = vasprintf(&printed, format, arguments);
+    va_end(arguments);
+    if (size < 0) giveUp("out of memory");
+    const std::string text(printed, size);
+    std::free(printed);
+    if (isComplaint(text)) {
+        console.remark(complaint = text);
+    } else if (!verilator->status.finished) {
+        // Verilator finishes the time step after `$finish`, where other simulators stop at once.
+        console.print(text);
+        if (!verilator->endMessage.empty() && has(text, verilator->endMessage)) verilator->status.finished = true;
+    }
+    return size;
+}
+
+void campaignHold() { verilator->hold(); }
+
+void vl_finish(const char*, int, const char*) { verilator->status.finished = true; }
+
+void vl_stop(const char* file, int line, const char*) {
+    const std::string said = std::exchange(complaint, {});
+    Status& status = verilator->status;
+    if (!verilator->endMessage.empty() && has(said, verilator->endMessage)) status.finished = true;
+    // IEEE 1800, 12.4.2 and 12.5.3: a broken `unique` or `priority` is a warning, and simulation goes on.
+    if (status.finished || has(said, "case, but ") || has(said, "statement violated")) return;
+    report(file, line, said.empty() ? "$stop" : "the simulation stops on an error");
+    // Benches often end on a bare `$stop`.
+    const std::string place = std::string(file) + ":" + std::to_string(line) +
+                              (said.empty() ? ": this `$stop` ends the golden run, so it is an end for every run" : "");
+    if (verilator->learning && said.empty()) verilator->tolerated.insert(place);
+    (verilator->tolerated.count(place) ? status.finished : status.failed) = true;
+}
+
+void vl_fatal(const char* file, int line, const char*, const char* message) {
+    report(file ? file : "", line, message);
+    throw Fatal{};
+}
+
+void vl_warn(const char* file, int line, const char*, const char* message) {
+    report(file ? file : "", line, message);
+    // A campaign on a memory that was never loaded would mean nothing.
+    if (file && *file && std::strstr(message, "$readmem file not found")) verilator->status.failed = true;
+}
+
+// These come before the C library's.
+extern "C" FILE* fopen(const char* path, const char* mode) { return openFor(path, mode); }
+extern "C" FILE* fopen64(const char* path, const char* mode) { return openFor(path, mode); }
+
+int main() {
+    verilator = new Verilator;
+    work(*verilator, takeStandardStreams());
+}
