@@ -7,10 +7,12 @@ mod bad_input;
 mod commands;
 mod fault_lists;
 mod golden;
+mod models;
 mod output;
 mod sites;
 mod strategies;
 mod trouble;
+mod two_engines;
 
 use common::Project;
 
