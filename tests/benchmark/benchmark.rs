@@ -1,9 +1,10 @@
-//! `cargo bench [-- [--quick] [leon2] [serv]]`: see `docs/performance.md`.
+//! `cargo bench [-- [--quick] [leon2] [serv] [ghdl] [sites]]`: see `docs/performance.md`.
 
 #[path = "../common/mod.rs"]
 mod common;
 #[path = "../icarus/fetch.rs"]
 mod fetch;
+mod ghdl;
 mod memory;
 mod plain;
 mod product;
@@ -16,6 +17,8 @@ use std::time::Duration;
 use plain::PlainModel;
 use product::Product;
 use system::System;
+
+const PARTS: [&str; 4] = ["leon2", "serv", "ghdl", "sites"];
 
 /// How much to measure.
 struct Effort {
@@ -33,23 +36,23 @@ fn main() {
         return;
     }
     let effort = if given("--quick") { Effort { rounds: 1, divisor: 10 } } else { Effort { rounds: 3, divisor: 1 } };
-    let names: Vec<&String> = arguments.iter().filter(|argument| !argument.starts_with("--")).collect();
-    let systems = match &names[..] {
-        [] => System::NAMES.map(System::named).into(),
-        names => names.iter().map(|name| System::named(name)).collect::<Vec<_>>(),
-    };
-    for system in &systems {
-        let product = Product::build(system);
-        println!("\n{}: {} cycles a run", system.name, product.golden_cycles);
-        single_against_plain(system, &product, &effort);
-        jobs_and_faults(system, &product, &effort);
-        let megabytes = product.peak_bytes(system.full_count.map(|count| count / effort.divisor)) as f64 / 1e6;
-        println!(
-            "  {:<48}{megabytes:>7.0} MB{}",
-            "peak memory, all processes",
-            against(megabytes, Goal::AtMost(500.0))
-        );
+    let names: Vec<&str> = arguments.iter().map(String::as_str).filter(|name| !name.starts_with("--")).collect();
+    for name in if names.is_empty() { &PARTS[..] } else { &names } {
+        match *name {
+            "ghdl" => ghdl::runs(&effort),
+            "sites" => ghdl::sites(),
+            name => on_verilator(&System::named(name), &effort),
+        }
     }
+}
+
+fn on_verilator(system: &System, effort: &Effort) {
+    let product = Product::build(system, "verilator");
+    println!("\n{}: {} cycles a run", system.name, product.golden_cycles);
+    single_against_plain(system, &product, effort);
+    jobs_and_faults(system, &product, effort);
+    let megabytes = product.peak_bytes(system.full_count.map(|count| count / effort.divisor)) as f64 / 1e6;
+    figure("peak memory, all processes", megabytes, "MB", Goal::AtMost(500.0));
 }
 
 fn single_against_plain(system: &System, product: &Product, effort: &Effort) {
@@ -92,6 +95,10 @@ fn against(value: f64, goal: Goal) -> String {
         Goal::AtLeast(least) => (format!("at least {least}"), value >= least),
     };
     format!("   {goal:<13}{:<7}", if met { "met" } else { "MISSED" })
+}
+
+fn figure(label: &str, value: f64, unit: &str, goal: Goal) {
+    println!("  {label:<48}{value:>7.1} {unit:<2}{}", against(value, goal));
 }
 
 fn ratio(label: &str, above: f64, below: f64, goal: Goal) {

@@ -12,6 +12,7 @@ const TRANSLATIONS: &str = "campaign/vhdl-verilog";
 
 pub struct Product<'a> {
     system: &'a System,
+    simulator: &'static str,
     project: Project,
     pub golden_cycles: u64,
 }
@@ -24,13 +25,13 @@ pub struct Times {
 
 impl<'a> Product<'a> {
     /// Fills the build cache, so that no later run compiles.
-    pub fn build(system: &'a System) -> Self {
+    pub fn build(system: &'a System, simulator: &'static str) -> Self {
         // Only the translation of today's sources may be there to find.
         let translations = system.cache().join(TRANSLATIONS);
         if translations.exists() {
             fs::remove_dir_all(translations).unwrap();
         }
-        let mut product = Self { system, project: Project::new(&[]), golden_cycles: 0 };
+        let mut product = Self { system, simulator, project: Project::new(&[]), golden_cycles: 0 };
         product.run(&["--count", "1"]);
         product.golden_cycles = product.project.summary("out")["golden"]["cycles"].as_u64().unwrap();
         product
@@ -73,7 +74,7 @@ impl<'a> Product<'a> {
         memory::peak_bytes(&mut command)
     }
 
-    fn run(&self, options: &[&str]) -> Times {
+    pub fn run(&self, options: &[&str]) -> Times {
         let mut command = self.command(options);
         let started = Instant::now();
         Finished::of(&mut command).succeeds();
@@ -83,7 +84,7 @@ impl<'a> Product<'a> {
 
     fn command(&self, options: &[&str]) -> Command {
         let mut command = self.project.command(&["run", self.system.file.to_str().unwrap(), "--out", "out"]);
-        command.args(options).env("XDG_CACHE_HOME", self.system.cache());
+        command.args(["--simulator", self.simulator]).args(options).env("XDG_CACHE_HOME", self.system.cache());
         command
     }
 }

@@ -14,8 +14,6 @@ pub struct System {
 }
 
 impl System {
-    pub const NAMES: [&str; 2] = ["leon2", "serv"];
-
     pub fn named(name: &str) -> Self {
         match name {
             "leon2" => {
@@ -23,7 +21,7 @@ impl System {
                 Self { name: "leon2", file, count: 20_000, full_count: None }
             }
             "serv" => Self { name: "serv", file: fetch::serv(), count: 130_000, full_count: Some(130_000) },
-            _ => panic!("there is no system `{name}`: choose from {:?}", Self::NAMES),
+            _ => panic!("there is no benchmark `{name}`: choose from {:?}", crate::PARTS),
         }
     }
 

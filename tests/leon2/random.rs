@@ -51,11 +51,6 @@ fn assert_agreement(seeds: Range<u64>) {
 
 #[test]
 fn random_programs_end_with_the_registers_and_memory_that_qemu_gives() {
-    assert_agreement(0..16);
-}
-
-#[test]
-#[ignore = "takes minutes; run it after changing the processor"]
-fn many_more_random_programs_agree_with_qemu() {
-    assert_agreement(16..200);
+    // More are worth their minutes after a change to the processor.
+    assert_agreement(0..std::env::var("LEON2_PROGRAMS").map_or(16, |count| count.parse().unwrap()));
 }

@@ -156,7 +156,8 @@ private:
     }
 
     void stage(const Scalar& scalar, bool level, Write::Kind kind) {
-        if (!scalar.signal) return scalar.write(scalar.slot, scalar.with(scalar.read(), level));
+        // Once the simulation is over, all that is left to do is compare the values.
+        if (!scalar.signal || status.ended()) return scalar.write(scalar.value(), scalar.with(scalar.read(), level));
         Write& write = pending.try_emplace(scalar.slot, Write{scalar, scalar.read(), kind}).first->second;
         write.number = scalar.with(write.number, level);
     }
