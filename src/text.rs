@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result, TextFile};
 
@@ -22,7 +22,7 @@ pub fn read(path: &Path, limit: u64) -> Result<Arc<TextFile>> {
     if file.take((limit << 20) + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit << 20 {
         return Err(too_large());
     }
-    let mut text = encoding(&bytes).decode(&bytes).0.into_owned();
+    let mut text = decode(&bytes);
     if text.contains('\0') {
         return Err(Error::input(format!("{} is not a text file", path.display())).help("save it as UTF-8"));
     }
@@ -32,13 +32,24 @@ pub fn read(path: &Path, limit: u64) -> Result<Arc<TextFile>> {
     Ok(Arc::new(TextFile { path: path.into(), text }))
 }
 
-/// The encoding of a file without a byte-order mark; `decode` itself obeys one.
-fn encoding(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        // Keys and names are ASCII, so a wrong guess can only touch comments and titles.
-        _ => WINDOWS_1252,
+fn decode(bytes: &[u8]) -> String {
+    let wide = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE,
+        _ => {
+            // What is not UTF-8 is taken as Windows-1252. Keys and sites are ASCII, so a wrong guess changes no result.
+            let chunks = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).utf8_chunks();
+            let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            return chunks.flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect();
+        }
+    };
+    wide.decode_with_bom_removal(bytes).0.into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_utf8_around_it() {
+        assert_eq!(super::decode(b"Z\xc3\xa4hler, 15 \xb5s"), "Zähler, 15 µs");
     }
 }

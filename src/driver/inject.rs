@@ -50,7 +50,7 @@ impl<'a> Injection<'a> {
         for (id, fault) in (0..).zip(faults) {
             ids[fault.target as usize].push(id);
         }
-        let hunts = targets.iter().zip(ids).map(|(target, ids): (_, Vec<u32>)| {
+        let hunts = (0..).zip(ids).map(|(target, ids): (u32, Vec<u32>)| {
             let candidates = ids.iter().map(|&id| {
                 let fault = &faults[id as usize];
                 let mut keys: Vec<u64> =
@@ -59,7 +59,7 @@ impl<'a> Injection<'a> {
                 keys.dedup();
                 Candidate { cycle: fault.cycle, keys }
             });
-            let seed = fault::stream(!campaign.seed, &target.name).next_u64();
+            let seed = fault::stream(!campaign.seed, target).next_u64();
             let search = Search::new(campaign.strategy, candidates, seed);
             Hunt { ids, search, checked: 0, corrected: 0 }
         });

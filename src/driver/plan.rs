@@ -8,7 +8,7 @@ use crate::config::{Campaign, Count, MOST_FAULTS, Moment};
 use crate::design::{Bit, Catalog};
 use crate::engine::{Engine, Golden};
 use crate::error::{Error, Located, Result};
-use crate::fault::{self, Fault, FaultList, Population};
+use crate::fault::{Fault, FaultList, Population};
 use crate::time::{Cycle, Time, Timebase};
 
 const DEFAULT_CHECKPOINTS: Cycle = 20;
@@ -97,7 +97,7 @@ pub fn drawn(campaign: &Campaign, catalog: &Catalog, targets: &[Target], window:
     for (population, target) in populations.iter().zip(targets) {
         match target.count {
             Count::Drawn(count) => {
-                faults.extend(population.draw(fault::stream(campaign.seed, &target.name)).take(count as usize));
+                faults.extend(population.draw(campaign.seed).take(count as usize));
             }
             Count::All => faults.extend(population.all()),
         }

@@ -4,15 +4,18 @@ use std::ops::Range;
 
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use sha2::{Digest, Sha256};
 
 use super::Fault;
 use crate::design::{Bit, BitSet, Catalog};
 use crate::time::Cycle;
 
-/// Each target has a stream of its own, so that adding a target or raising a count changes no other fault.
-pub fn stream(seed: u64, target: &str) -> ChaCha8Rng {
-    ChaCha8Rng::from_seed(Sha256::new().chain_update(seed.to_le_bytes()).chain_update(target).finalize().into())
+/// Each target has a stream of its own, so that raising its count changes no other target's faults.
+pub fn stream(seed: u64, target: u32) -> ChaCha8Rng {
+    let mut key = [0; 32];
+    key[..8].copy_from_slice(&seed.to_le_bytes());
+    let mut random = ChaCha8Rng::from_seed(key);
+    random.set_stream(target.into());
+    random
 }
 
 /// Uniform below `bound`. Ours, since `rand` does not promise the same numbers in its next release.
@@ -62,7 +65,8 @@ impl Population {
     }
 
     /// Independent, even draws, which is what the binomial interval assumes: a fault may come twice.
-    pub fn draw(&self, mut random: ChaCha8Rng) -> impl Iterator<Item = Fault> {
+    pub fn draw(&self, seed: u64) -> impl Iterator<Item = Fault> {
+        let mut random = stream(seed, self.target);
         std::iter::repeat_with(move || {
             let first = self.firsts.nth(below(&mut random, self.firsts.len()));
             self.fault(first, self.window.start + below(&mut random, self.window.end - self.window.start))
@@ -84,7 +88,7 @@ mod tests {
     fn draws_cover_sites_and_window_evenly() {
         let population = Population { target: 0, firsts: BitSet::from_iter([3..4, 10..14]), bits: 1, window: 7..11 };
         let mut seen = BTreeMap::new();
-        for fault in population.draw(stream(1, "all")).take(20_000) {
+        for fault in population.draw(1).take(20_000) {
             *seen.entry((fault.cycle, fault.sites[0])).or_insert(0.0) += 1.0;
         }
         assert!(seen.keys().copied().eq(population.all().map(|fault| (fault.cycle, fault.sites[0]))));
