@@ -106,7 +106,7 @@ fn cautions(summary: &Summary) -> String {
         let (name, audit) = (&target.name, &target.audit);
         if audit.missed > 0 {
             text += &format!(
-                "{name}: {} of {} audited faults had been hidden by their group. Those rows are corrected, but more \
+                "{name}: {} of {} audited faults had been hidden by their group.\n  Those rows are corrected, but more \
                  are likely; `--strategy auto` is exact.\n",
                 audit.missed, audit.runs
             );

@@ -2,13 +2,14 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 
-/// A column is set to the right unless one of its cells starts with a letter.
+/// A column is set to the right unless one of its cells starts as a word or a path does.
 pub fn table(header: &[&str], rows: &[Vec<String>]) -> String {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(header.to_vec()).add_rows(rows.to_vec());
     for (index, column) in table.column_iter_mut().enumerate() {
         let mut cells = rows.iter().filter_map(|row| row.get(index));
-        let words = index == 0 || cells.any(|cell| cell.starts_with(char::is_alphabetic));
+        let words = index == 0
+            || cells.any(|cell| cell.starts_with(|first: char| first.is_alphabetic() || "/._".contains(first)));
         column.set_cell_alignment(if words { CellAlignment::Left } else { CellAlignment::Right });
         column.set_padding((if index == 0 { 0 } else { 2 }, 0));
     }
