@@ -1,5 +1,6 @@
 //! The campaign file, as a checked value that remembers where each part was written.
 
+mod file_list;
 mod files;
 mod model;
 mod reader;

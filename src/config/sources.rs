@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use toml::de::DeValue;
 
+use super::file_list::Gathered;
 use super::files;
 use super::reader::{Table, Value};
 use crate::error::{Located, Place, Result, TextFile};
@@ -68,8 +69,12 @@ impl Language {
 
 impl Sources {
     pub(super) fn read(design: &Table, folder: &Path) -> Result<Self> {
-        let (language, files) = source_files(&design.required("sources")?, folder)?;
+        let entries = design.required("sources")?;
+        let listed = Gathered::of(&entries.texts()?, folder)?;
+        let (language, files) = source_files(&entries, &listed)?;
         let include_dirs = design.texts("include_dirs")?;
+        let include_dirs = include_dirs.iter().map(|dir| files::existing_folder(dir, folder));
+        let listed_defines = listed.defines.iter().map(|text| define(text));
         let foreign: &[&str] = if language == Language::Vhdl { &["include_dirs", "defines"] } else { &["standard"] };
         if let Some(value) = foreign.iter().filter_map(|key| design.get(key)).find(|value| !value.is_empty()) {
             let message = format!("`{}` does not apply to the language of these sources", value.key.value);
@@ -81,31 +86,31 @@ impl Sources {
             files,
             top: design.required("top")?.text()?,
             standard: design.optional("standard", standard)?,
-            include_dirs: include_dirs.iter().map(|dir| files::existing_folder(dir, folder)).collect::<Result<_>>()?,
-            defines: design.optional("defines", defines)?.unwrap_or_default(),
+            include_dirs: include_dirs.chain(listed.include_dirs.into_iter().map(Ok)).collect::<Result<_>>()?,
+            defines: listed_defines.chain(design.optional("defines", defines)?.unwrap_or_default()).collect(),
             parameters: design.optional("parameters", parameters)?.unwrap_or_default(),
-            flags: design.texts("flags")?.into_iter().map(|flag| flag.value).collect(),
+            flags: listed.flags.into_iter().chain(design.texts("flags")?.into_iter().map(|flag| flag.value)).collect(),
         })
     }
 }
 
-fn source_files(value: &Value, folder: &Path) -> Result<(Language, Vec<PathBuf>)> {
+fn source_files(value: &Value, listed: &Gathered) -> Result<(Language, Vec<PathBuf>)> {
     let (mut files, mut seen, mut language) = (Vec::new(), HashSet::new(), None);
-    for entry in value.texts()? {
-        for file in files::expand(&entry, folder)? {
-            let own = Language::of(&file).ok_or_else(|| {
-                entry
-                    .error(format!("cannot tell the language of {}", file.display()))
-                    .help("VHDL files end in .vhd or .vhdl, Verilog files in .v or .sv")
-            })?;
-            if *language.get_or_insert(own) != own {
-                let error = entry.error("the sources mix VHDL and Verilog");
-                return Err(error.help("neither GHDL nor Verilator takes both: translate one part first"));
-            }
-            if seen.insert(file.clone()) {
-                files.push(file);
-            }
+    for file in &listed.files {
+        let own = Language::of(&file.value).ok_or_else(|| {
+            file.error(format!("cannot tell the language of {}", file.value.display()))
+                .help("VHDL files end in .vhd or .vhdl, Verilog files in .v or .sv, and file lists in .f")
+        })?;
+        if *language.get_or_insert(own) != own {
+            let error = file.error("the sources mix VHDL and Verilog");
+            return Err(error.help("neither GHDL nor Verilator takes both: translate one part first"));
         }
+        if seen.insert(&file.value) {
+            files.push(file.value.clone());
+        }
+    }
+    if let (Some(Language::Vhdl), Some(option)) = (language, &listed.verilog_option) {
+        return Err(option.error(format!("`{}` does not apply to VHDL sources", option.value)).help("remove it"));
     }
     Ok((language.ok_or_else(|| value.expected("a list of at least one file"))?, files))
 }
