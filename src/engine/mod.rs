@@ -62,10 +62,16 @@ pub fn build<'a>(
     jobs: usize,
 ) -> Result<Box<dyn Engine + 'a>> {
     let verilator = || Host::new(verilator::Model::build(catalog, experiment, jobs)?, catalog, experiment);
-    let ghdl = || Host::new(ghdl::Model::build(catalog, jobs)?, catalog, experiment);
+    let host = |model| Host::new(model, catalog, experiment);
     Ok(match (simulator, catalog.design.language) {
-        (Simulator::Ghdl, _) => Box::new(ghdl()?),
+        (Simulator::Ghdl, _) => Box::new(host(ghdl::Model::build(catalog, jobs)??)?),
         (Simulator::Verilator, Language::Verilog) => Box::new(verilator()?),
-        (Simulator::Verilator, Language::Vhdl) => Box::new(translated::Translated::new(verilator()?, ghdl()?)),
+        (Simulator::Verilator, Language::Vhdl) => {
+            let source = match ghdl::Model::build(catalog, jobs)? {
+                Ok(model) => Ok(host(model)?),
+                Err(failed) => Err(failed),
+            };
+            Box::new(translated::Translated::new(verilator()?, source))
+        }
     })
 }

@@ -10,19 +10,21 @@ const HELP: &str = "run the source itself with `--simulator ghdl`. A design that
 
 pub struct Translated<'a> {
     translation: Host<'a, verilator::Model<'a>>,
-    source: Host<'a, ghdl::Model<'a>>,
+    /// Or why this GHDL cannot be the reference.
+    source: Result<Host<'a, ghdl::Model<'a>>>,
 }
 
 impl<'a> Translated<'a> {
-    pub fn new(translation: Host<'a, verilator::Model<'a>>, source: Host<'a, ghdl::Model<'a>>) -> Self {
+    pub fn new(translation: Host<'a, verilator::Model<'a>>, source: Result<Host<'a, ghdl::Model<'a>>>) -> Self {
         Self { translation, source }
     }
 
     /// Compares every site and every observed bit that is 0 or 1 in GHDL, in every cycle.
     fn compare(&self, cycles: Cycle) -> Result<()> {
-        let catalog = self.source.catalog;
-        let bits = catalog.sites().union(&self.source.experiment.touched());
-        let (mut source, mut translation) = (self.source.trace(&bits, cycles)?, self.translation.trace(&bits, cycles)?);
+        let Ok(source) = &self.source else { return Ok(()) };
+        let catalog = source.catalog;
+        let bits = catalog.sites().union(&source.experiment.touched());
+        let (mut source, mut translation) = (source.trace(&bits, cycles)?, self.translation.trace(&bits, cycles)?);
         for cycle in 0..cycles {
             let (Some(there), Some(here)) = (source.next_cycle()?, translation.next_cycle()?) else {
                 let message = format!("GHDL stops on the source in cycle {cycle}, where its translation goes on");
@@ -57,7 +59,11 @@ impl Engine for Translated<'_> {
     }
 
     fn record(&mut self, checkpoints: &[Cycle]) -> Result<Vec<String>> {
-        self.translation.record(checkpoints)
+        let mut warnings = self.translation.record(checkpoints)?;
+        let unchecked =
+            |failed| format!("the translation for Verilator is NOT checked against the source, since {failed}");
+        warnings.extend(self.source.as_ref().err().map(unchecked));
+        Ok(warnings)
     }
 
     fn worker(&self) -> Box<dyn Worker + '_> {

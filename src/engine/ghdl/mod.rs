@@ -9,7 +9,7 @@ use std::process::Command;
 
 use super::host::{Message, Simulation, Span};
 use crate::design::{Catalog, VhdlProgram};
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 
 pub struct Model<'a> {
     catalog: &'a Catalog<'a>,
@@ -18,10 +18,14 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn build(catalog: &'a Catalog<'a>, jobs: usize) -> Result<Self> {
+    /// The inner error is a failed self-test.
+    pub fn build(catalog: &'a Catalog<'a>, jobs: usize) -> Result<Result<Self>> {
         let module = module::build(jobs)?;
-        self_test::vouch(&module)?;
-        Self::with_module(catalog, &module)
+        match self_test::vouch(&module) {
+            Err(error) if error.kind == Kind::Interrupted => Err(error),
+            Err(failed) => Ok(Err(failed)),
+            Ok(()) => Self::with_module(catalog, &module).map(Ok),
+        }
     }
 
     fn with_module(catalog: &'a Catalog<'a>, module: &Path) -> Result<Self> {

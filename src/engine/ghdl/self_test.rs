@@ -18,7 +18,7 @@ const CYCLES: Cycle = 8;
 /// An upset's site and cycle, and its verdict.
 type Case = (&'static str, Cycle, std::result::Result<Outcome, Obstacle>, Cycle);
 
-const CASES: [Case; 12] = [
+const CASES: [Case; 13] = [
     ("r.ram[1][11]", 2, Ok(Outcome::Sdc), 2),
     ("r.ram[1][10]", 2, Ok(Outcome::Masked), 7),
     // Edge 4 writes the old value, which a force would shut out.
@@ -26,6 +26,8 @@ const CASES: [Case; 12] = [
     ("r.flag", 4, Ok(Outcome::Sdc), 5),
     ("r.level[2]", 1, Ok(Outcome::Sdc), 1),
     ("r.phase[1]", 1, Ok(Outcome::Abort), 2),
+    // Out of range, which stops GHDL.
+    ("cycle[4]", 1, Ok(Outcome::Abort), 2),
     ("toggle", 3, Ok(Outcome::Sdc), 5),
     ("lane[1].cell.q", 2, Ok(Outcome::Sdc), 2),
     ("lane[1].cell.q", 3, Ok(Outcome::Masked), 7),
@@ -42,7 +44,7 @@ pub fn vouch(module: &Path) -> Result<()> {
     key.entry(|folder| run(folder, module, &CASES)).map(drop).map_err(|error| match error.kind {
         Kind::Interrupted => error,
         _ => Error::tool(format!("{} fails the self-test of the GHDL engine: {error}", ghdl.version))
-            .help("use `--simulator verilator`, or set GHDL to another release; 2.0 is known to pass"),
+            .help("use `--simulator verilator`, or set GHDL to another release; 2.0 and 5.0 are known to pass"),
     })
 }
 

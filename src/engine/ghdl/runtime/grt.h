@@ -86,7 +86,7 @@ inline void force(const rti::Context& top, char* slot, int32_t number) {
     s_vpi_value value{};
     value.format = vpiIntVal;
     value.value.integer = number;
-    vpi_put_value(reinterpret_cast<vpiHandle>(&handle), &value, nullptr, vpiNoDelay);
+    vpi_put_value(reinterpret_cast<vpiHandle>(&handle), &value, nullptr, vpiForceFlag);
 }
 
 }  // namespace campaign::grt
