@@ -13,7 +13,8 @@ use crate::tool::{CacheKey, Cxx, Tool};
 
 static RUNTIME: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/engine/ghdl/runtime");
 
-const FLAGS: [&str; 4] = ["-std=gnu++20", "-O2", "-fPIC", "-fvisibility=hidden"];
+/// A fortified `longjmp` refuses to change stacks.
+const FLAGS: [&str; 5] = ["-U_FORTIFY_SOURCE", "-std=gnu++20", "-O2", "-fPIC", "-fvisibility=hidden"];
 const FILE: &str = "worker.vpi";
 
 pub fn build(jobs: usize) -> Result<PathBuf> {

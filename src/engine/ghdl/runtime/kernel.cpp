@@ -2,8 +2,6 @@
 //
 // GHDL wants to call us, and the worker wants to call GHDL, so the worker runs on a stack of its
 // own. It asks for a callback, switches to GHDL, and goes on when that callback switches back.
-#include <ucontext.h>
-
 #include <map>
 
 #include "clocking.h"
@@ -11,20 +9,20 @@
 #include "imports.h"
 #include "reports.h"
 #include "scalar.h"
+#include "stack.h"
 
 namespace campaign {
 namespace {
 
-constexpr size_t STACK_BYTES = 8 << 20;
 // A design that rewrites a stuck bit this often at one time never settles.
 constexpr int MOST_ROUNDS = 1000;
 
-ucontext_t inGhdl, inWorker;
+Stack ghdlStack, workerStack;
 bool ghdlRuns = false, ghdlStopped = false;
 
 PLI_INT32 toWorker(p_cb_data) {
     ghdlRuns = false;
-    swapcontext(&inGhdl, &inWorker);
+    ghdlStack.switchTo(workerStack);
     return 0;
 }
 
@@ -146,7 +144,7 @@ private:
     void resume(PLI_INT32 reason, Word delay) {
         callBack(reason, delay, toWorker);
         ghdlRuns = true;
-        swapcontext(&inWorker, &inGhdl);
+        workerStack.switchTo(ghdlStack);
         if (ghdlStopped) return reports.end();
         reports.read();
         moving = reason == cbAfterDelay;
@@ -208,10 +206,7 @@ void load() {
     const bool narrow = replaceImport("fopen", ours), wide = replaceImport("fopen64", ours);
     if (!narrow && !wide) giveUp("this GHDL opens files in a way that cannot be kept apart for each run");
 
-    getcontext(&inWorker);
-    inWorker.uc_stack.ss_sp = new char[STACK_BYTES];
-    inWorker.uc_stack.ss_size = STACK_BYTES;
-    makecontext(&inWorker, runWorker, 0);
+    workerStack.prepare(runWorker);
     callBack(cbStartOfSimulation, 0, toWorker);
     callBack(cbEndOfSimulation, 0, stopped);
     // Some errors end the program with no callback.

@@ -24,12 +24,13 @@ public:
     // Takes what has been printed since the last call.
     void read() {
         std::fflush(stdout);
+        if (*head == UNWRITTEN) return;
         const off_t size = lseek(STDOUT_FILENO, 0, SEEK_CUR);
-        if (size <= 0) return;
         const size_t had = unread.size();
         unread.resize(had + size);
         if (pread(STDOUT_FILENO, unread.data() + had, size, 0) != size) giveUp("cannot read what GHDL printed");
         lseek(STDOUT_FILENO, 0, SEEK_SET);
+        *head = UNWRITTEN;
         size_t start = 0;
         for (size_t end; (end = unread.find('\n', start)) != std::string::npos; start = end + 1) {
             take(std::string_view(unread).substr(start, end + 1 - start));
@@ -47,6 +48,10 @@ public:
     }
 
 private:
+    // The start of the file shows whether there is anything to read, with no system call.
+    static constexpr Word UNWRITTEN = 0x8182838485868788;
+    static inline volatile Word* head;
+
     Kernel& kernel;
     std::string unread;
     // GHDL has reported an error of its own, and all that follows explains it.
@@ -55,6 +60,12 @@ private:
     static void renew() {
         const int file = memfd_create("console", 0);
         if (file < 0 || dup2(file, STDOUT_FILENO) < 0) giveUp("cannot make a file in memory");
+        void* const page = ftruncate(file, sizeof(Word)) == 0
+                               ? mmap(nullptr, sizeof(Word), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
+                               : MAP_FAILED;
+        if (page == MAP_FAILED) giveUp("cannot map a file in memory");
+        head = static_cast<Word*>(page);
+        *head = UNWRITTEN;
         close(file);
     }
 
