@@ -24,6 +24,7 @@ type Word = Located<String>;
 #[derive(Default)]
 pub struct Gathered {
     pub files: Vec<Located<PathBuf>>,
+    pub c_files: Vec<Located<PathBuf>>,
     pub include_dirs: Vec<PathBuf>,
     /// `NAME` or `NAME=value`.
     pub defines: Vec<String>,
@@ -46,10 +47,15 @@ impl Gathered {
     /// `folders` are where a relative path may start, the likeliest first.
     fn add(&mut self, entry: &Word, folders: &[&Path]) -> Result<()> {
         for file in find(entry, folders, files::expand)? {
-            if file.extension().is_some_and(|own| own.eq_ignore_ascii_case("f")) {
-                self.read(entry, &file, folders, true)?;
-            } else {
-                self.files.push(Located { value: file, place: entry.place.clone() });
+            let extension = file.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+            let file = Located { value: file, place: entry.place.clone() };
+            match extension.as_str() {
+                "f" => self.read(entry, &file.value, folders, true)?,
+                "c" | "cc" | "cpp" | "cxx" => {
+                    self.c_files.retain(|known| known.value != file.value);
+                    self.c_files.push(file);
+                }
+                _ => self.files.push(file),
             }
         }
         Ok(())

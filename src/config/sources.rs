@@ -47,6 +47,8 @@ pub struct Sources {
     pub folder: PathBuf,
     pub language: Language,
     pub files: Vec<PathBuf>,
+    /// C and C++, for the DPI.
+    pub c_files: Vec<PathBuf>,
     pub top: Located<String>,
     /// `None` where the file does not say.
     pub standard: Option<Standard>,
@@ -84,6 +86,7 @@ impl Sources {
             folder: folder.into(),
             language,
             files,
+            c_files: listed.c_files.into_iter().map(|file| file.value).collect(),
             top: design.required("top")?.text()?,
             standard: design.optional("standard", standard)?,
             include_dirs: include_dirs.chain(listed.include_dirs.into_iter().map(Ok)).collect::<Result<_>>()?,
@@ -111,6 +114,9 @@ fn source_files(value: &Value, listed: &Gathered) -> Result<(Language, Vec<PathB
     }
     if let (Some(Language::Vhdl), Some(option)) = (language, &listed.verilog_option) {
         return Err(option.error(format!("`{}` does not apply to VHDL sources", option.value)).help("remove it"));
+    }
+    if let (Some(Language::Vhdl), Some(file)) = (language, listed.c_files.first()) {
+        return Err(file.error("C and C++ files go only with Verilog sources, through the DPI").help("remove it"));
     }
     Ok((language.ok_or_else(|| value.expected("a list of at least one file"))?, files))
 }
@@ -171,6 +177,7 @@ impl Sources {
             folder: folder.into(),
             language: files.first().and_then(|file| Language::of(file)).unwrap_or(Language::Verilog),
             files,
+            c_files: Vec::new(),
             top: Located { value: top.into(), place: Place::new(&name, 0..top.len()) },
             standard: None,
             include_dirs: Vec::new(),

@@ -11,7 +11,7 @@ pub mod vhdl;
 
 pub use bits::{Bit, BitSet};
 pub use catalog::Catalog;
-pub use rtl::{Piece, Rtl, Variable};
+pub use rtl::{Foreign, Piece, Rtl, Schedule, Variable};
 pub use shape::{Field, Indices, Shape};
 pub use signal::{Role, Signal, SourceLine, Storage, Stored};
 pub use vhdl::{RTI_HEADER, VhdlProgram, vpi_flags};

@@ -1,5 +1,6 @@
 //! The Verilog that Verilator compiles: the user's own, or the translation of their VHDL.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -17,6 +18,28 @@ pub struct Rtl {
     /// Why copying the model's memory does not copy its state: it uses files, strings, queues, DPI
     /// or random numbers. `None` where it does.
     pub hidden_state: Option<String>,
+    pub schedule: Schedule,
+    pub foreign: Foreign,
+}
+
+/// The C and C++ that the design calls through the DPI.
+#[derive(Default)]
+pub struct Foreign {
+    pub files: Vec<PathBuf>,
+    pub include_dirs: Vec<PathBuf>,
+    /// The top, after which Verilator names the header of the imports.
+    pub top: String,
+}
+
+/// What Verilator must be told for events to come in the standard's order.
+#[derive(Debug, Default)]
+pub struct Schedule {
+    /// Whether delays are kept: in a bench, and where a process waits or makes its own time.
+    pub timed: bool,
+    /// The own names of the asynchronous resets, and of the nets that they are copies of.
+    pub resets: BTreeSet<String>,
+    /// The variables that `initial` blocks give non-blocking assignments, as indices into `Rtl::variables`.
+    pub deferred: Vec<usize>,
 }
 
 /// A Verilog variable or net of one instance.

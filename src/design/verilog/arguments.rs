@@ -21,6 +21,8 @@ pub fn arguments(sources: &Sources, extra: &[String]) -> Vec<OsString> {
         path.strip_prefix(&sources.folder).map_or_else(|_| path.clone(), |rest| Path::new(".").join(rest))
     };
     let mut arguments: Vec<OsString> = LENIENCE.iter().map(OsString::from).collect();
+    // For files without a `timescale. Delays round to whole units there, as they do in other simulators.
+    arguments.extend(["--timescale".into(), "1ns/1ns".into()]);
     arguments.extend(extra.iter().map(OsString::from));
     arguments.extend(["--top-module".into(), sources.top.value.clone().into()]);
     for folder in &sources.include_dirs {

@@ -1,7 +1,6 @@
 //! Finds the options with which Verilator accepts a design, or says why it does not.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use super::arguments::{arguments, module_names};
 use super::dump::{Attempt, Dump, Verilator};
@@ -55,7 +54,7 @@ fn position(complaint: &str) -> Option<(&str, u32)> {
 fn progress(failed: &Finished, sources: &Sources) -> (usize, u32) {
     let first = failed.stderr.lines().filter(|line| line.contains("syntax error")).find_map(position);
     first.map_or((usize::MAX, 0), |(file, line)| {
-        (sources.files.iter().position(|source| source == Path::new(file)).unwrap_or(0), line)
+        (sources.files.iter().position(|source| *source == sources.folder.join(file)).unwrap_or(0), line)
     })
 }
 
@@ -91,7 +90,7 @@ fn errors_only(said: &str, sources: &Sources) -> String {
         let mut text = message.join("\n");
         let quoted = message.iter().find_map(|line| line.split_once(" | ")).map_or("", |(_, source)| source.trim());
         if let Some((cut, line)) = position(message[0])
-            && let Some(whole) = files.complete(Path::new(cut), line, quoted)
+            && let Some(whole) = files.complete(&sources.folder.join(cut), line, quoted)
         {
             text = text.replacen(cut, &whole.to_string_lossy(), 1);
         }

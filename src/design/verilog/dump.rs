@@ -55,7 +55,7 @@ impl Verilator {
         let mut command = self.program.command();
         command.current_dir(folder).args(arguments);
         command
-            .args(["--no-timing", "--assert", "--MMD", "--prefix", "V", "--dumpi-V3WidthCommit", "6", "--Mdir"])
+            .args(["--timing", "--assert", "--MMD", "--prefix", "V", "--dumpi-V3WidthCommit", "6", "--Mdir"])
             .arg(out);
         // Long names must not be hashed.
         command.args(["--comp-limit-syms", "0"]);

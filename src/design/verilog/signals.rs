@@ -6,17 +6,21 @@ use std::collections::{BTreeSet, HashMap};
 use super::files::Files;
 use super::hierarchy::Hierarchy;
 use super::module::Declaration;
+use super::timing::is_bench;
 use super::tree::{Flag, Node};
 use super::types::{Obstacle, Types};
 use super::usage::Usage;
 use crate::design::{Piece, Role, Signal, SourceLine, Stored, Variable};
 use crate::error::{Error, Result};
+use crate::time::Time;
 
 #[derive(Default)]
 pub struct Listing {
     /// Sorted by name.
     pub signals: Vec<Signal>,
     pub variables: Vec<Variable>,
+    /// Indices into `variables`.
+    pub deferred: Vec<usize>,
     pub warnings: BTreeSet<String>,
     /// Whether sites or ports of the top were left out because they lie in unpacked structs.
     pub lacks_structs: bool,
@@ -27,6 +31,9 @@ pub struct Listing {
 struct Verdict {
     stored: Vec<Stored>,
     temporary: bool,
+    bench: bool,
+    deferred: bool,
+    delay: Time,
     source: SourceLine,
 }
 
@@ -34,11 +41,14 @@ struct Lister<'a, 't> {
     hierarchy: &'a Hierarchy<'a, 't>,
     types: &'a Types<'t>,
     files: &'a Files,
+    /// The top, if it is a test bench.
+    bench: Option<Node<'t>>,
     listing: Listing,
 }
 
 pub fn list<'t>(hierarchy: &Hierarchy<'_, 't>, types: &Types<'t>, files: &Files) -> Result<Listing> {
-    let mut lister = Lister { hierarchy, types, files, listing: Listing::default() };
+    let bench = Some(hierarchy.module(0).node).filter(|&top| is_bench(top));
+    let mut lister = Lister { hierarchy, types, files, bench, listing: Listing::default() };
     lister.warn_of_unnamed_state();
     let reached = lister.reached_from_afar();
     let mut usual: HashMap<Node, Verdict> = HashMap::new();
@@ -58,9 +68,22 @@ pub fn list<'t>(hierarchy: &Hierarchy<'_, 't>, types: &Types<'t>, files: &Files)
 }
 
 impl<'t> Lister<'_, 't> {
+    fn in_bench(&self, node: Node<'t>) -> bool {
+        std::iter::successors(Some(node), |node| node.parent()).any(|around| Some(around) == self.bench)
+    }
+
     fn warn(&mut self, node: Node<'t>, why: &str) {
+        if self.in_bench(node) {
+            return;
+        }
         let position = self.files.position(node);
         self.listing.warnings.insert(format!("{position}: `{}` holds state, but has no sites: {why}", node.name()));
+    }
+
+    fn warn_of_blocking(&mut self, node: Node<'t>, effect: &str) {
+        let (position, name) = (self.files.position(node), node.name());
+        let warning = format!("{position}: Verilator executes `{name} <= ...` in an `initial` block as `=`, {effect}");
+        self.listing.warnings.insert(warning);
     }
 
     fn warn_of_unnamed_state(&mut self) {
@@ -71,6 +94,9 @@ impl<'t> Lister<'_, 't> {
             }
             for &write in &module.indirect_writes {
                 self.warn(write, "it is written through an object or a virtual interface");
+            }
+            for &target in &module.delayed_in_initial {
+                self.warn_of_blocking(target, "so the block waits out its delay: write the delay as a statement");
             }
             let is_register = |node: Node| node.kind() == "VAR" && node.detail() == "VAR" && node.is(Flag::Output);
             if module.node.kind() == "PRIMITIVE" && module.node.children().any(is_register) {
@@ -123,8 +149,17 @@ impl<'t> Lister<'_, 't> {
     fn judge(&mut self, variable: Node<'t>, usage: &Usage) -> Result<Verdict> {
         let (of, automatic) = (self.types.of(variable), variable.is(Flag::Automatic));
         let stored = if automatic { Vec::new() } else { usage.stored(of) };
-        if let Some(obstacle) = of.obstacle.filter(|&obstacle| obstacle != Obstacle::Event && !stored.is_empty()) {
+        let bench = self.in_bench(variable) || usage.belongs_to_script(of);
+        let lacks_sites = |&obstacle: &Obstacle| obstacle != Obstacle::Event && !stored.is_empty() && !bench;
+        if let Some(obstacle) = of.obstacle.filter(lacks_sites) {
             self.warn(variable, &format!("it is {}", obstacle.noun()));
+        }
+        let deferred = usage.deferred && !usage.read_back && of.obstacle.is_none() && !automatic;
+        if usage.deferred && !deferred {
+            self.warn_of_blocking(
+                variable,
+                "so it may overtake a clock edge: assign a plain vector, and only with `<=`",
+            );
         }
         if usage.reinitialised && usage.carries_over() {
             let (position, name) = (self.files.position(variable), variable.name());
@@ -136,7 +171,8 @@ impl<'t> Lister<'_, 't> {
             self.warn(variable, "it is a net that feeds itself; write the latch as an `always` block");
         }
         let temporary = automatic || stored.is_empty() && usage.is_temporary();
-        Ok(Verdict { stored, temporary, source: self.files.line(variable) })
+        let delay = Time::from_femtoseconds(usage.delay);
+        Ok(Verdict { stored, temporary, bench, deferred, delay, source: self.files.line(variable) })
     }
 
     fn add(&mut self, instance: usize, declaration: &Declaration<'t>, verdict: Verdict) {
@@ -146,10 +182,11 @@ impl<'t> Lister<'_, 't> {
             0 if variable.is(Flag::Output) => Role::Output,
             0 if variable.is(Flag::Input) => Role::Input,
             _ if verdict.temporary => Role::Temporary,
+            _ if verdict.bench => Role::Bench,
             _ => Role::Internal,
         };
         if let Some(obstacle) = of.obstacle {
-            let needed = !verdict.stored.is_empty() || matches!(role, Role::Input | Role::Output);
+            let needed = !verdict.stored.is_empty() && !verdict.bench || matches!(role, Role::Input | Role::Output);
             self.listing.lacks_structs |= needed && obstacle == Obstacle::UnpackedStruct;
             return;
         }
@@ -163,8 +200,9 @@ impl<'t> Lister<'_, 't> {
             pieces: vec![Piece { bits: 0..of.bits, variable: self.listing.variables.len(), offset: 0 }],
             source: verdict.source,
         });
+        self.listing.deferred.extend(verdict.deferred.then_some(self.listing.variables.len()));
         self.listing.variables.push(Variable {
-            delay: Default::default(),
+            delay: verdict.delay,
             path: format!("{}{}{name}", above.path, scope.path),
             module: self.hierarchy.module(instance).node.detail().to_owned(),
             name: name.to_owned(),

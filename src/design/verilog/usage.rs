@@ -17,6 +17,16 @@ pub struct Usage {
     pub driven: Bits,
     /// Assigned before the first cycle.
     pub loaded: Bits,
+    /// Assigned by a script: a process that keeps its own time, as a stimulus does.
+    pub scripted: Bits,
+    /// Whether an `initial` script gives it a non-blocking assignment.
+    pub deferred: bool,
+    /// Whether a script reads it right after giving it a blocking assignment.
+    pub read_back: bool,
+    /// Whether logic reads it, and not just scripts.
+    pub feeds_logic: bool,
+    /// The longest time from an edge to its assignment, in femtoseconds.
+    pub delay: u64,
     pub read: Bits,
     /// Read by a port, or by a process that need not have assigned them since it woke.
     pub exposed: Bits,
@@ -35,6 +45,11 @@ impl Usage {
         self.latched.add(&other.latched);
         self.driven.add(&other.driven);
         self.loaded.add(&other.loaded);
+        self.scripted.add(&other.scripted);
+        self.deferred |= other.deferred;
+        self.read_back |= other.read_back;
+        self.feeds_logic |= other.feeds_logic;
+        self.delay = self.delay.max(other.delay);
         self.read.add(&other.read);
         self.exposed.add(&other.exposed);
         self.counter |= other.counter;
@@ -47,10 +62,12 @@ impl Usage {
         let mut flip_flops = self.kept(&self.clocked_blocking);
         flip_flops.add(&self.clocked);
         let latches = self.kept(&self.latched).without(&flip_flops);
-        if of.memory && !self.loaded.is_empty() && !self.exposed.is_empty() {
-            let written = [&self.clocked, &self.clocked_blocking, &self.latched, &self.driven];
-            let only_loaded = written.iter().all(|bits| bits.is_empty());
-            flip_flops.add(&if only_loaded { &whole } else { &self.loaded }.without(&self.latched));
+        if of.memory && !(self.loaded.is_empty() && self.scripted.is_empty()) && !self.exposed.is_empty() {
+            flip_flops.add(&if self.written_by_logic() { &self.loaded } else { &whole }.without(&self.latched));
+        }
+        // Verilator may unroll a loop, and then nothing reads its counter.
+        if !self.counter || self.deferred {
+            flip_flops.add(&self.scripted.without(&self.latched));
         }
         let mut stored = Vec::new();
         for (bits, storage) in [(flip_flops, Storage::FlipFlop), (latches, Storage::Latch)] {
@@ -58,6 +75,15 @@ impl Usage {
         }
         stored.sort_by_key(|stored| stored.bits.start);
         stored
+    }
+
+    fn written_by_logic(&self) -> bool {
+        [&self.clocked, &self.clocked_blocking, &self.latched, &self.driven].iter().any(|bits| !bits.is_empty())
+    }
+
+    /// A register that a script presets, or a memory that it loads, is still the design's.
+    pub fn belongs_to_script(&self, of: &Type) -> bool {
+        !(self.scripted.is_empty() || self.written_by_logic() || of.memory && self.feeds_logic)
     }
 
     /// Those of the `written` bits that outlive their process.

@@ -131,5 +131,5 @@ fn store(circuit: &Circuit) -> Result<Rtl> {
         "-Wno-UNOPTFLAT",
     ];
     let arguments = flags.into_iter().map(OsString::from).chain([file.clone().into()]).collect();
-    Ok(Rtl { arguments, files: vec![file], variables: signals::variables(circuit), hidden_state: None })
+    Ok(Rtl { arguments, files: vec![file], variables: signals::variables(circuit), ..Rtl::default() })
 }

@@ -1,5 +1,6 @@
 //! From Verilog to a worker program, through the cache.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use std::time::Duration;
 use regex::Regex;
 
 use super::compile::Compiler;
-use super::expose;
+use super::{expose, foreign, patch};
 use crate::design::{Rtl, Variable};
 use crate::error::{Error, IoContext, Result};
 use crate::tool::{self, CacheKey, Program, Tool};
@@ -25,8 +26,8 @@ const USES_HEAP: &str = "uses-heap";
 
 #[derive(Clone, Copy)]
 pub struct Style {
-    /// A bench keeps its delays. In a top with ports they are ignored.
-    pub bench: bool,
+    /// Whether delays are kept.
+    pub timed: bool,
     /// Whether the model must call the worker to hold stuck bits.
     pub holds: bool,
 }
@@ -42,10 +43,15 @@ pub fn worker(rtl: &Rtl, folder: &Path, variables: &[(&Variable, bool)], style: 
     let control = expose::control_file(variables);
     let mut arguments = rtl.arguments.clone();
     arguments
-        .extend(OPTIONS.into_iter().chain([if style.bench { "--timing" } else { "--no-timing" }]).map(OsString::from));
+        .extend(OPTIONS.into_iter().chain([if style.timed { "--timing" } else { "--no-timing" }]).map(OsString::from));
+
+    // Variables are found by name, so long names must not be hashed.
+    arguments.extend(["--comp-limit-syms", "0"].map(OsString::from));
 
     let mut key = CacheKey::new("verilator");
     key.add(compiler.identity()).add(&control).add([u8::from(style.holds)]);
+    // The code that is compiled depends on how it is patched.
+    key.add(format!("{:?}", rtl.schedule)).add(include_str!("patch.rs"));
     for argument in &arguments {
         key.add(argument.as_encoded_bytes());
     }
@@ -53,6 +59,10 @@ pub fn worker(rtl: &Rtl, folder: &Path, variables: &[(&Variable, bool)], style: 
         // By its relative path, so that a copy of the project shares the build.
         key.add(file.strip_prefix(folder).unwrap_or(file).as_os_str().as_encoded_bytes())
             .add(read(&folder.join(file))?);
+    }
+    let foreign_units = foreign::units(&rtl.foreign, &compiler.include)?;
+    for file in foreign::inputs(&compiler.cxx, &foreign_units)? {
+        key.add_file(&file)?;
     }
     for (variable, _) in variables {
         key.add(&variable.path);
@@ -65,14 +75,15 @@ pub fn worker(rtl: &Rtl, folder: &Path, variables: &[(&Variable, bool)], style: 
             symbols += &read(source)?;
         }
         let table = generated.path().join("variables.inc");
-        fs::write(&table, expose::table(&symbols, variables)?).on("write", &table)?;
-        if style.holds {
-            add_holds(&sources)?;
-        }
+        let members = expose::Members::new(&symbols);
+        let rows = variables.iter().map(|(variable, _)| Ok(format!("VARIABLE({})\n", members.of(variable)?)));
+        fs::write(&table, rows.collect::<Result<String>>()?).on("write", &table)?;
+        patch_all(&sources, rtl, &members, style)?;
         if uses_heap(generated.path())? {
             fs::write(entry.join(USES_HEAP), "").on("write to", entry)?;
         }
-        compiler.program(generated.path(), &sources, &entry.join("worker"))
+        foreign::name_header(&rtl.foreign, generated.path())?;
+        compiler.program(generated.path(), &sources, foreign_units, &entry.join("worker"))
     })?;
     Ok(Worker { path: entry.join("worker"), uses_heap: entry.join(USES_HEAP).exists() })
 }
@@ -81,10 +92,11 @@ fn read(file: &Path) -> Result<String> {
     Ok(String::from_utf8_lossy(&fs::read(file).on("read", file)?).into_owned())
 }
 
-/// The source does not always show it: Verilator also makes queues of its own.
+/// The source does not always show it: Verilator also makes queues of its own. A monitor's last line is the worker's.
 fn uses_heap(generated: &Path) -> Result<bool> {
     static MEMBER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?m)^[^(\n]*(std::string|VlQueue|VlAssocArray|VlClassRef|VlNBACommitQueue)[^(\n]*;$").unwrap()
+        Regex::new(r"(?m)^[^(\n]*(std::string|VlQueue|VlAssocArray|VlClassRef|VlNBACommitQueue|__VmonitorNum)[^(\n]*;$")
+            .unwrap()
     });
     for header in files(generated, "h")? {
         if MEMBER.is_match(&read(&header)?) {
@@ -94,17 +106,28 @@ fn uses_heap(generated: &Path) -> Result<bool> {
     Ok(false)
 }
 
-/// Stuck bits are put right before the model looks for edges, so that what the design wrote clocks nothing.
-fn add_holds(sources: &[PathBuf]) -> Result<()> {
-    static TRIGGERS: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"void Vtop___024root___eval_triggers\w*__act\([^)]*\) \{").unwrap());
-    for source in sources {
-        let text = read(source)?;
-        if TRIGGERS.is_match(&text) {
-            return fs::write(source, &*TRIGGERS.replace(&text, "$0 campaignHold();")).on("write", source);
-        }
+fn patch_all(sources: &[PathBuf], rtl: &Rtl, members: &expose::Members, style: Style) -> Result<()> {
+    let mut deferred = BTreeSet::new();
+    for &variable in &rtl.schedule.deferred {
+        deferred.extend(members.of(&rtl.variables[variable])?.rsplit('.').next());
     }
-    Err(Error::bug("this Verilator's model has no place to hold stuck bits"))
+    let mut holds = false;
+    for source in sources.iter().filter(|source| !is_symbol_table(source)) {
+        let mut code = patch::start_resets(&patch::filter_monitors(&read(source)?), &rtl.schedule.resets);
+        if !deferred.is_empty() {
+            code = patch::defer_assignments(&code, &deferred);
+        }
+        if style.holds {
+            code = patch::hold_stuck_bits(&code);
+            holds |= code.contains("campaignHold");
+        }
+        fs::write(source, code).on("write", source)?;
+    }
+    if holds == style.holds {
+        Ok(())
+    } else {
+        Err(Error::bug("this Verilator's model has no place to hold stuck bits"))
+    }
 }
 
 pub fn is_symbol_table(source: &Path) -> bool {

@@ -34,8 +34,8 @@ const FLAGS: [&str; 9] = [
 const UNIT_BYTES: u64 = 400_000;
 
 pub struct Compiler {
-    cxx: Cxx,
-    include: PathBuf,
+    pub cxx: Cxx,
+    pub include: PathBuf,
     /// The cache entry with our sources, and the objects that every design shares.
     shared: PathBuf,
     jobs: usize,
@@ -71,9 +71,14 @@ impl Compiler {
         FLAGS.into_iter().chain([optimisation]).map(OsString::from).chain(includes).collect()
     }
 
-    /// Compiles the `sources` in `generated`, and links the worker.
-    pub fn program(&self, generated: &Path, sources: &[PathBuf], output: &Path) -> Result<()> {
-        let mut units = Vec::new();
+    /// Compiles the `sources` in `generated` and the user's `units`, and links the worker.
+    pub fn program(
+        &self,
+        generated: &Path,
+        sources: &[PathBuf],
+        mut units: Vec<(PathBuf, Vec<OsString>)>,
+        output: &Path,
+    ) -> Result<()> {
         for (index, (optimisation, mut files)) in group(sources)?.into_iter().enumerate() {
             if index == 0 {
                 files.push("model.cpp".into());

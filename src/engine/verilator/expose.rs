@@ -1,7 +1,6 @@
 //! Keeping variables reachable in the Verilated model, and finding them there.
 
 use std::collections::{BTreeSet, HashMap};
-use std::fmt::Write;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -36,35 +35,54 @@ fn is_top_port(variable: &Variable) -> bool {
     variable.port && variable.path == variable.name
 }
 
-/// The rows of the worker's table of variables, from the generated code of the symbol table.
+/// A name as Verilator spells it in C++.
+pub fn encode(name: &str) -> String {
+    let mut encoded = String::new();
+    let mut bytes = name.bytes().peekable();
+    while let Some(byte) = bytes.next() {
+        if byte == b'_' {
+            encoded += if bytes.next_if_eq(&b'_').is_some() { "___05F" } else { "_" };
+        } else if byte.is_ascii_alphabetic() || byte.is_ascii_digit() && !encoded.is_empty() {
+            encoded.push(byte.into());
+        } else {
+            encoded += &format!("__0{byte:02x}");
+        }
+    }
+    encoded
+}
+
+/// Where the model holds each variable, from the generated code of the symbol table.
 ///
 /// The table at run time will not do: older releases leave out arrays of several dimensions.
-pub fn table(symbols: &str, variables: &[(&Variable, bool)]) -> Result<String> {
-    const TEXT: &str = r#""((?:[^"\\]|\\.)*)""#;
-    static SCOPE: LazyLock<Regex> = LazyLock::new(|| {
-        let made = r"(?:\.configure\(this, name\(\), | = new VerilatedScope\{this, )";
-        Regex::new(&format!(r"(__Vscope\w+){made}\s*{TEXT}")).unwrap()
-    });
-    static MEMBER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(&format!(r"(__Vscope\w+)(?:\.|->)varInsert\((?:__Vfinal,)?\s*{TEXT},\s*&\(([\w.]+)\)")).unwrap()
-    });
-    let scopes: HashMap<&str, &str> =
-        SCOPE.captures_iter(symbols).map(|found| found.extract()).map(|(_, [id, path])| (id, path)).collect();
-    // The storage of the top's ports lies in the wrapper `TOP`; the top's own scope has copies.
-    let mut members: HashMap<(bool, String), &str> = HashMap::new();
-    for (_, [id, name, member]) in MEMBER.captures_iter(symbols).map(|found| found.extract()) {
-        let scope = scopes.get(id).copied().unwrap_or_default();
-        let path = scope.split_once('.').map_or_else(|| name.to_owned(), |(_, below)| format!("{below}.{name}"));
-        members.insert((scope == "TOP" && !member.contains("__DOT__"), unescape(&path)), member);
+pub struct Members<'a>(HashMap<(bool, String), &'a str>);
+
+impl<'a> Members<'a> {
+    pub fn new(symbols: &'a str) -> Self {
+        const TEXT: &str = r#""((?:[^"\\]|\\.)*)""#;
+        static SCOPE: LazyLock<Regex> = LazyLock::new(|| {
+            let made = r"(?:\.configure\(this, name\(\), | = new VerilatedScope\{this, )";
+            Regex::new(&format!(r"(__Vscope\w+){made}\s*{TEXT}")).unwrap()
+        });
+        static MEMBER: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(&format!(r"(__Vscope\w+)(?:\.|->)varInsert\((?:__Vfinal,)?\s*{TEXT},\s*&\(([\w.]+)\)")).unwrap()
+        });
+        let scopes: HashMap<&str, &str> =
+            SCOPE.captures_iter(symbols).map(|found| found.extract()).map(|(_, [id, path])| (id, path)).collect();
+        // The storage of the top's ports lies in the wrapper `TOP`; the top's own scope has copies.
+        let mut members: HashMap<(bool, String), &str> = HashMap::new();
+        for (_, [id, name, member]) in MEMBER.captures_iter(symbols).map(|found| found.extract()) {
+            let scope = scopes.get(id).copied().unwrap_or_default();
+            let path = scope.split_once('.').map_or_else(|| name.to_owned(), |(_, below)| format!("{below}.{name}"));
+            members.insert((scope == "TOP" && !member.contains("__DOT__"), unescape(&path)), member);
+        }
+        Self(members)
     }
-    let mut rows = String::new();
-    for (variable, _) in variables {
-        let member = members
-            .get(&(is_top_port(variable), unescape(&variable.path)))
-            .ok_or_else(|| Error::bug(format!("Verilator's model has no variable `{}`", variable.path)))?;
-        let _ = writeln!(rows, "VARIABLE({member})");
+
+    /// As a member of the symbol table: `TOP.top__DOT__q`.
+    pub fn of(&self, variable: &Variable) -> Result<&'a str> {
+        let member = self.0.get(&(is_top_port(variable), unescape(&variable.path))).copied();
+        member.ok_or_else(|| Error::bug(format!("Verilator's model has no variable `{}`", variable.path)))
     }
-    Ok(rows)
 }
 
 /// Releases differ in whether they print the backslash and the space of an escaped name.

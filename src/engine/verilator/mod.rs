@@ -3,6 +3,8 @@
 mod build;
 mod compile;
 mod expose;
+mod foreign;
+mod patch;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -19,6 +21,7 @@ pub struct Model<'a> {
     experiment: &'a Experiment,
     /// The exposed variables, ascending. The worker numbers them by their places here.
     exposed: Vec<usize>,
+    timed: bool,
     program: build::Worker,
 }
 
@@ -30,14 +33,16 @@ impl<'a> Model<'a> {
                 Ok(all)
             })
         };
-        let storage = holders(catalog.sites())?;
-        let exposed: Vec<usize> = storage.union(&holders(&experiment.touched())?).copied().collect();
         let rtl = &catalog.design.rtl;
+        let mut storage = holders(catalog.sites())?;
+        storage.extend(&rtl.schedule.deferred);
+        let exposed: Vec<usize> = storage.union(&holders(&experiment.touched())?).copied().collect();
         let variables: Vec<(&Variable, bool)> =
             exposed.iter().map(|index| (&rtl.variables[*index], storage.contains(index))).collect();
-        let style = build::Style { bench: experiment.drive.is_none(), holds: experiment.effect != Effect::Invert };
+        let timed = experiment.drive.is_none() || rtl.schedule.timed;
+        let style = build::Style { timed, holds: experiment.effect != Effect::Invert };
         let program = build::worker(rtl, &experiment.folder, &variables, style, jobs)?;
-        Ok(Self { catalog, rtl, experiment, exposed, program })
+        Ok(Self { catalog, rtl, experiment, exposed, timed, program })
     }
 
     fn span(&self, piece: &Piece) -> Result<Span> {
@@ -76,8 +81,7 @@ impl Simulation for Model<'_> {
         for plusarg in &self.experiment.plusargs {
             setup.text(plusarg);
         }
-        let bench = self.experiment.drive.is_none();
-        setup.word(bench).word(!bench && self.rtl.hidden_state.is_none() && !self.program.uses_heap);
+        setup.word(self.timed).word(!self.timed && self.rtl.hidden_state.is_none() && !self.program.uses_heap);
         for variable in self.exposed.iter().map(|index| &self.rtl.variables[*index]) {
             setup
                 .word(variable.word_bits)
@@ -85,6 +89,8 @@ impl Simulation for Model<'_> {
                 .word(variable.delay.femtoseconds())
                 .text(&variable.path);
         }
+        let deferred = self.rtl.schedule.deferred.iter().filter_map(|index| self.exposed.binary_search(index).ok());
+        setup.list(deferred.map(|object| object as u64));
     }
 
     fn locate(&self, bits: Range<u64>) -> Result<Vec<Span>> {

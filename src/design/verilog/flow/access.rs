@@ -69,7 +69,8 @@ impl<'t> Walk<'_, 't> {
                 }
             }
             // Statements inside an assertion, a `fork` or the like may or may not run.
-            "BEGIN" | "IF" | "CASE" | "WHILE" | "LOOP" | "JUMPBLOCK" | "ASSIGN" | "ASSIGNDLY" => {
+            "BEGIN" | "IF" | "CASE" | "WHILE" | "LOOP" | "JUMPBLOCK" | "ASSIGN" | "ASSIGNDLY" | "DELAY"
+            | "EVENTCONTROL" | "WAIT" => {
                 self.branch(|walk| walk.run(node));
                 let written = node.reach().into_iter().filter(|n| n.is(Flag::Writes)).filter_map(Node::target);
                 written.for_each(|variable| self.path.set_value(variable, None));
@@ -91,7 +92,9 @@ impl<'t> Walk<'_, 't> {
         let bits = selection.bits();
         self.touch(object).read.add(&bits);
         let (old, in_vain) = (self.path.unassigned(object, bits), self.in_vain);
+        let fresh = self.fresh.contains(&object);
         let touched = self.touch(object);
+        touched.read_back |= fresh;
         if in_vain { &mut touched.exposed_in_vain } else { &mut touched.exposed }.add(&old);
     }
 
@@ -114,7 +117,15 @@ impl<'t> Walk<'_, 't> {
         if write == Write::Nonblocking && self.trigger == Trigger::Edge {
             self.array_writes += u64::from(target.subtree().any(|node| node.kind() == "ARRAYSEL"));
         }
+        let (start, control) = (self.elapsed, node.child(2));
+        self.elapsed += control.map_or(0.0, |control| self.length(control));
         self.write(target, write);
+        if node.kind() == "ASSIGNDLY" {
+            self.elapsed = start;
+            if control.is_some() && self.trigger == (Trigger::Script { initial: true }) {
+                self.delayed_in_initial.extend(root(target));
+            }
+        }
     }
 
     /// Whether `value` can be the old value of `target`, as in `q = enable ? d : q`.
@@ -158,8 +169,14 @@ impl<'t> Walk<'_, 't> {
     fn write_selection(&mut self, selection: &Selection<'t>, write: Write) {
         let Some(object) = self.object(selection.reference) else { return };
         let bits = selection.bits();
+        let elapsed = if self.in_vain { 0.0 } else { self.elapsed };
+        let touched = self.touch(object);
+        touched.delay = touched.delay.max(elapsed);
         if write == Write::Nonblocking {
-            return self.touch(object).nonblocking.add(&bits);
+            return touched.nonblocking.add(&bits);
+        }
+        if self.in_script() {
+            self.fresh.insert(object);
         }
         // Logic that never runs is no latch, and drives nothing.
         if !self.in_vain || self.trigger == Trigger::Edge {

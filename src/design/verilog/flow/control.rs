@@ -45,6 +45,12 @@ impl<'t> Walk<'_, 't> {
             "WHILE" | "LOOP" => self.repeat(node),
             "JUMPBLOCK" => self.run_until_jump(node),
             "JUMPGO" => self.jump(node),
+            "DELAY" | "EVENTCONTROL" | "WAIT" => {
+                node.child(0).into_iter().for_each(|until| self.read(until));
+                self.elapsed += self.length(node);
+                self.fresh.clear();
+                self.run_all(node.children().skip(1));
+            }
             "VAR" => self.declare(node),
             // A force overrides a variable without storing anything in it.
             "ASSIGNFORCE" => node.child(0).into_iter().for_each(|value| self.read(value)),
@@ -54,6 +60,12 @@ impl<'t> Walk<'_, 't> {
             _ if is_initial(node) => {}
             _ => self.read(node),
         }
+    }
+
+    /// Of a constant delay. Any other wait counts for nothing.
+    pub fn length(&self, wait: Node<'t>) -> f64 {
+        let length = wait.child(0).filter(|_| wait.kind() == "DELAY");
+        length.and_then(|length| self.evaluator().real(length)).unwrap_or(0.0)
     }
 
     /// What `body` made certain, or `None` if it always jumps away. The path is left as it was.
@@ -92,7 +104,9 @@ impl<'t> Walk<'_, 't> {
         let by_constants =
             possible.contains(&false).then(|| choice.possible(Evaluator { path: None, ..self.evaluator() }));
         let mut met = None;
+        let (start, mut latest) = (self.elapsed, self.elapsed);
         for (position, arm) in choice.arms.iter().enumerate() {
+            self.elapsed = start;
             let body = |walk: &mut Self| walk.run_all(arm.body.iter().copied());
             // One `if` alone is never worth the search.
             let needless = arm.tests.is_empty()
@@ -102,10 +116,12 @@ impl<'t> Walk<'_, 't> {
                 self.run_in_vain_even_in_loop(body);
             } else if possible[position] {
                 join(&mut met, self.branch(body));
+                latest = latest.max(self.elapsed);
             } else {
                 self.run_in_vain(body);
             }
         }
+        self.elapsed = latest;
         self.resume(met);
     }
 
@@ -148,7 +164,8 @@ impl<'t> Walk<'_, 't> {
                 let goes_on = match loop_test(part) {
                     Some(test) => {
                         self.read(test);
-                        self.evaluator().truth(test)
+                        // `forever` has no last turn.
+                        self.evaluator().truth(test).filter(|_| !self.in_script())
                     }
                     None => {
                         self.run(part);

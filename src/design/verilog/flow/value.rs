@@ -66,6 +66,23 @@ impl<'t> Evaluator<'_, 't> {
         self.slice(node, 0, of.bits)
     }
 
+    /// The value of a delay, which may be real.
+    pub fn real(self, node: Node<'t>) -> Option<f64> {
+        let operand = |position| self.real(node.child(position)?);
+        match node.kind() {
+            "ITORD" | "ISTORD" | "EXTEND" | "EXTENDS" => operand(0),
+            "RTOIROUNDS" => operand(0).map(f64::round),
+            "ADDD" => Some(operand(0)? + operand(1)?),
+            "SUBD" => Some(operand(0)? - operand(1)?),
+            "MULD" => Some(operand(0)? * operand(1)?),
+            "DIVD" => Some(operand(0)? / operand(1)?),
+            _ => match self.definition(node) {
+                Some(value) => self.real(value),
+                None => node.name().parse().ok().or_else(|| self.value(node).map(|whole| whole as f64)),
+            },
+        }
+    }
+
     /// As `value`, but a literal may have X and Z bits.
     pub fn pattern(self, node: Node<'t>) -> Option<Pattern> {
         let width = self.types.bits(node);

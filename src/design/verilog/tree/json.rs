@@ -99,6 +99,7 @@ fn note(draft: &mut Draft, kind: &str, key: &str, value: &str) {
             draft.detail = super::decode(value).into();
         }
         ("range" | "declRange", _) => draft.set_range(value),
+        ("timeunit", _) if matches!(kind, "MODULE" | "IFACE") => draft.set_time_unit(value),
         ("direction", _) => draft.set_direction(value),
         ("edgeType", _) => draft.set_edge(value),
         ("lifetime", _) if value.starts_with("VAUTOM") => draft.set(Flag::Automatic),

@@ -86,6 +86,14 @@ impl Draft {
         }
     }
 
+    /// From `10ns`. It is kept as the range from femtoseconds to it, in powers of ten.
+    fn set_time_unit(&mut self, text: &str) {
+        let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(0));
+        if let Some(thousands) = ["fs", "ps", "ns", "us", "ms", "s"].iter().position(|&known| known == unit) {
+            self.range = Some((0, (3 * thousands + number.len()) as i32 - 1));
+        }
+    }
+
     /// From `7:0` or `[7:0]`.
     fn set_range(&mut self, text: &str) {
         let bounds = text.trim_matches(['[', ']']).split_once(':');
@@ -217,6 +225,11 @@ impl<'t> Node<'t> {
     /// The left and right bound of a vector or array type.
     pub fn range(self) -> Option<(i64, i64)> {
         self.entry().draft.range.map(|(left, right)| (left.into(), right.into()))
+    }
+
+    /// A module's, in femtoseconds.
+    pub fn time_unit(self) -> u64 {
+        10_u64.pow(self.range().map_or(0, |(_, exponent)| exponent.clamp(0, 17) as u32))
     }
 
     /// The letters that Verilator gave its file, and its line.

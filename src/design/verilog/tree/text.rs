@@ -83,6 +83,9 @@ impl<'a> Line<'a> {
         draft.target = linked.split(' ').find_map(address).unwrap_or(0);
         let attributes = own.split_once("  ").map_or(own, |(_, named)| &named[name.len()..]);
         attributes.split(' ').for_each(|word| note(&mut draft, word));
+        if matches!(self.kind, "MODULE" | "IFACE") {
+            attributes.split(['[', ']']).for_each(|word| draft.set_time_unit(word));
+        }
         draft.detail = match self.kind {
             "VAR" => own.rsplit(' ').next().unwrap_or_default().into(),
             "MODULE" | "IFACE" | "PRIMITIVE" => decode(without_parameters(name)).into(),

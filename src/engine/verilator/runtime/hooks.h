@@ -1,6 +1,8 @@
 // Comes before every Verilator source: routes what the design prints, and how it stops, to `kernel.cpp`.
 #pragma once
 
+#include <functional>
+
 #define VL_USER_FINISH
 #define VL_USER_STOP
 #define VL_USER_FATAL
@@ -11,3 +13,28 @@ int campaignPrint(const char* format, ...) __attribute__((format(printf, 1, 2)))
 
 // Builds for stuck-at faults call this before the model looks for edges.
 void campaignHold();
+
+// Where a non-blocking assignment of an `initial` block writes, and the moment at which it takes effect.
+void* campaignTarget(void* variable);
+void campaignCommit();
+
+template <class Variable>
+Variable& campaignLater(Variable& variable) {
+    return *static_cast<Variable*>(campaignTarget(&variable));
+}
+
+// Whether time zero is being run.
+inline bool campaignStarting = true;
+
+// When the model first looks for edges, a reset has just had the other value.
+#define CAMPAIGN_PAST(past, ...)                          \
+    if (__builtin_expect(campaignStarting, false)) {      \
+        static bool given = false;                        \
+        auto* const vlSymsp = vlSelf->vlSymsp;            \
+        auto& vlSelfRef = *vlSelf;                        \
+        if (!given) past = ~(__VA_ARGS__) & 1;            \
+        given = true;                                     \
+    }
+
+// Calls `print` if the monitor with this number has news.
+void campaignMonitor(unsigned number, const std::function<void()>& print);

@@ -1,11 +1,14 @@
 // A Verilated model as a kernel.
 #include <cstdarg>
+#include <optional>
 #include <utility>
 
 #include "clocking.h"
 #include "console.h"
+#include "deferred.h"
 #include "files.h"
 #include "model.h"
+#include "printer.h"
 #include "verilated.h"
 
 namespace campaign {
@@ -25,8 +28,14 @@ Word storageBytes(Word bits) {
 
 void set(Cell cell, bool value) { *cell.byte = value ? *cell.byte | cell.mask : *cell.byte & ~cell.mask; }
 
+Printer printer;
+
+void print(const std::string& text);
+
 class Verilator final : public Kernel {
 public:
+    Deferred deferred;
+
     void configure(Message& setup) override {
         context.threads(1);
         context.randSeed(1);
@@ -38,7 +47,7 @@ public:
         base = static_cast<std::uint8_t*>(model::create(&context));
         for (int exponent = -15; exponent < context.timeprecision(); ++exponent) tick *= 10;
 
-        bench = setup.word();
+        timed = setup.word();
         plain = setup.word();
         for (size_t index = 0; index < model::variableCount; ++index) {
             const Word bits = setup.word(), words = setup.word();
@@ -47,6 +56,7 @@ public:
                 giveUp("Verilator does not hold `" + variables[index].name + "` as an array of words");
             }
         }
+        for (Word index : setup.list()) deferred.add(base + model::variables[index].offset, model::variables[index].size);
     }
 
     Cell locate(Bit bit) override {
@@ -63,22 +73,45 @@ public:
         // Asynchronous resets need an edge, so the model first sees the other level.
         if (reset) set(reset->cell, !reset->cell.isOne());
         guard(model::initialise);
+        deferred.commit();
         if (reset) set(reset->cell, !reset->cell.isOne());
         // With every register at 0, assertions in combinational logic need not hold yet.
         const bool failed = status.failed;
         guard(model::settle);
         status.failed = failed || status.broken;
-        settle();
-        if (!bench) status.failed = failed || status.broken;
+        settleMoment();
+        campaignStarting = false;
+        if (reset || !timed) status.failed = failed || status.broken;
     }
 
     void settle() override {
         if (status.ended()) return;
-        guard([&] { model::eval(plain); });
+        guard([&] {
+            do model::eval(plain);
+            while (timed && !status.ended() && commit());
+        });
+    }
+
+    // Whether deferred assignments have changed anything.
+    bool commit() {
+        if (!deferred.isPending()) return false;
+        const std::string before = printedAtRest();
+        if (!deferred.commit()) return false;
+        settleAfter(before);
+        return true;
+    }
+
+    void monitor(unsigned number, const std::function<void()>& line) {
+        // A change of `$time` alone is no reason to print.
+        const Word now = context.time();
+        context.time(0);
+        std::string values = printer.rehearse(line);
+        context.time(now);
+        if (printer.isNews(number, std::move(values))) line();
     }
 
     void advance(Word until) override {
-        while (bench && !status.ended() && model::nextTime() < until / tick) step();
+        while (timed && !status.ended() && model::nextTime() < until / tick) step();
         time = until;
         context.time(tick == PICOSECOND ? time / PICOSECOND : time / tick);
     }
@@ -89,18 +122,17 @@ public:
         if (status.starved) return;
         time = next > NEVER / tick ? NEVER : next * tick;
         context.time(next);
-        // A delay of #0 waits for another evaluation at the same time.
-        do settle();
-        while (!status.ended() && model::nextTime() == next);
+        settleMoment();
     }
 
     Word now() override { return time; }
 
-    Word updatedAt(Bit bit) override { return time + (bench ? variables[bit.object].delay : 0); }
+    Word updatedAt(Bit bit) override { return time + (timed ? (variables[bit.object].delay + tick / 2) / tick * tick : 0); }
 
     Outcome obstacle(Bit) override { return UNDECIDED; }
 
     void deposit(const Pin& pin, bool value, bool latch, bool forced) override {
+        if (!beforeDeposits) guard([&] { beforeDeposits = printedAtRest(); });
         set(pin.cell, value);
         // An open latch takes its input again at once, so it cannot be read back.
         if (!latch) fresh.push_back({pin, value});
@@ -108,7 +140,7 @@ public:
     }
 
     void propagate() override {
-        guard(model::settle);
+        guard([&] { settleAfter(std::exchange(beforeDeposits, {}).value_or("")); });
         for (const auto& [pin, value] : fresh) {
             if (pin.cell.isOne() == value) continue;
             giveUp("an upset of `" + variables[pin.bit.object].name + "` did not stay: logic drives that bit");
@@ -123,7 +155,7 @@ public:
     // Undoes the design's writes to stuck bits.
     void hold() {
         if (rewrite()) {
-            model::settle();
+            printer.rehearse(model::settle);
             rewrite();
         }
     }
@@ -136,11 +168,27 @@ private:
 
     VerilatedContext context;
     std::uint8_t* base = nullptr;
-    bool bench = false, plain = false;
+    bool timed = false, plain = false;
     // The femtoseconds in Verilator's unit of time.
     Word tick = 1, time = 0;
     std::vector<Variable> variables;
     std::vector<std::pair<Pin, bool>> fresh, stuck;
+    std::optional<std::string> beforeDeposits;
+
+    // What combinational logic prints although nothing has changed.
+    std::string printedAtRest() { return console.expected || console.kept ? printer.rehearse(model::settle) : ""; }
+
+    // Settles a write from outside the model.
+    void settleAfter(const std::string& printedBefore) {
+        const std::string text = printer.rehearse(model::settle);
+        if (text != printedBefore) print(text);
+    }
+
+    // A delay of #0 waits for another evaluation at the same time.
+    void settleMoment() {
+        do settle();
+        while (!status.ended() && model::nextTime() == context.time());
+    }
 
     bool rewrite() {
         bool any = false;
@@ -176,6 +224,28 @@ bool has(const std::string& text, const std::string& words) { return text.find(w
 // Verilator prints `$error` and failed assertions as `[time] %Error: ...`.
 bool isComplaint(const std::string& text) { return text[0] == '[' && (has(text, "] %Error") || has(text, "] %Fatal")); }
 
+void print(const std::string& text) {
+    if (isComplaint(text)) {
+        console.remark(complaint = text);
+    } else if (!printer.intercept(text) && !verilator->status.finished) {
+        // Verilator finishes the time step after `$finish`, where other simulators stop at once.
+        console.print(text);
+        if (!verilator->endMessage.empty() && has(text, verilator->endMessage)) verilator->status.finished = true;
+    }
+}
+
+// `$fdisplay` to the standard output, and `printf` behind the DPI, are the design's words too.
+void captureStandardOutput() {
+    cookie_io_functions_t functions{};
+    functions.write = [](void*, const char* bytes, size_t size) -> ssize_t {
+        print({bytes, size});
+        return size;
+    };
+    stdout = fopencookie(nullptr, "w", functions);
+    if (!stdout) giveUp("out of memory");
+    setvbuf(stdout, nullptr, _IONBF, 0);
+}
+
 }  // namespace
 }  // namespace campaign
 
@@ -188,19 +258,18 @@ int campaignPrint(const char* format, ...) {
     const int size = vasprintf(&printed, format, arguments);
     va_end(arguments);
     if (size < 0) giveUp("out of memory");
-    const std::string text(printed, size);
+    print({printed, size_t(size)});
     std::free(printed);
-    if (isComplaint(text)) {
-        console.remark(complaint = text);
-    } else if (!verilator->status.finished) {
-        // Verilator finishes the time step after `$finish`, where other simulators stop at once.
-        console.print(text);
-        if (!verilator->endMessage.empty() && has(text, verilator->endMessage)) verilator->status.finished = true;
-    }
     return size;
 }
 
 void campaignHold() { verilator->hold(); }
+
+void* campaignTarget(void* variable) { return verilator->deferred.target(variable); }
+
+void campaignMonitor(unsigned number, const std::function<void()>& print) { verilator->monitor(number, print); }
+
+void campaignCommit() { verilator->commit(); }
 
 void vl_finish(const char*, int, const char*) { verilator->status.finished = true; }
 
@@ -235,5 +304,7 @@ extern "C" FILE* fopen64(const char* path, const char* mode) { return openFor(pa
 
 int main() {
     verilator = new Verilator;
-    work(*verilator, takeStandardStreams());
+    const Channel channel = takeStandardStreams();
+    captureStandardOutput();
+    work(*verilator, channel);
 }

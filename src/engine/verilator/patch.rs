@@ -1,0 +1,73 @@
+//! Changes to Verilator's generated code, where its options cannot make it simulate as the standard says.
+
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
+use super::expose::encode;
+
+/// The function that looks for edges.
+static TRIGGERS: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(void Vtop___024root___eval_triggers\w*__act\w*\([^)]*\) \{)((?s:.*?)\n\})").unwrap()
+});
+
+/// Stuck bits are put right before the model looks for edges, so that what the design wrote clocks nothing.
+pub fn hold_stuck_bits(code: &str) -> String {
+    TRIGGERS.replace_all(code, "$1 campaignHold();$2").into_owned()
+}
+
+/// A reset that is active from the start has come from X, which is an edge. With two states it needs a past.
+pub fn start_resets(code: &str, resets: &BTreeSet<String>) -> String {
+    static REMEMBER: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\n +(vlSelf(?:->|Ref\.)__Vtrigr?prev\w+)\s+= ([^;]+);").unwrap());
+    static MEMBER: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(?:->|\.)(?:\w*__DOT__|__PVT__)?(\w+)").unwrap());
+    let resets: BTreeSet<String> = resets.iter().map(|name| encode(name)).collect();
+    let is_reset = |value: &str| MEMBER.captures_iter(value).any(|member| resets.contains(&member[1]));
+    let patched = TRIGGERS.replace_all(code, |function: &Captures| {
+        let edges = REMEMBER.captures_iter(&function[2]).filter(|edge| is_reset(&edge[2]));
+        let pasts: String = edges.map(|edge| format!("\n    CAMPAIGN_PAST({}, {});", &edge[1], &edge[2])).collect();
+        [&function[1], &pasts, &function[2]].concat()
+    });
+    patched.into_owned()
+}
+
+/// Verilator executes `<=` in an `initial` block as `=`, so that a stimulus overtakes the clock edge that it waited
+/// for. These assignments to `members` go to a copy instead, which the worker commits with the model's own.
+pub fn defer_assignments(code: &str, members: &BTreeSet<&str>) -> String {
+    static PROCESS: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?m)^(?:VL_INLINE_OPT )?VlCoroutine [^;{]*\{(?s:.*?)\n\}").unwrap());
+    static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {
+        let variable = r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)(\w+)";
+        Regex::new(&format!(r"(?m)^ +({variable})(?:\[[^;]*?\])?\s+= [^;]*;")).unwrap()
+    });
+    static MENTION: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)\w+").unwrap());
+    let assignment = |found: &Captures| {
+        if !members.contains(&found[2]) {
+            return found[0].to_owned();
+        }
+        // To write a part, the code reads the rest: that must come from the copy too.
+        let redirect = |name: &Captures| match &name[0] {
+            name if name == &found[1] => format!("campaignLater({name})"),
+            name => name.to_owned(),
+        };
+        MENTION.replace_all(&found[0], redirect).into_owned()
+    };
+    let code =
+        PROCESS.replace_all(code, |process: &Captures| ASSIGNMENT.replace_all(&process[0], assignment).into_owned());
+    code.replace("Vtop___024root___eval_nba(vlSelf);", "Vtop___024root___eval_nba(vlSelf); campaignCommit();")
+}
+
+/// Hands each `$monitor` to the worker, which prints it only when a value has changed.
+pub fn filter_monitors(code: &str) -> String {
+    static TEST: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?m)^( +)if \([^;{]*?\((\w+) == [\w>.-]*__VmonitorNum\)[^;{]*\{").unwrap());
+    let (mut patched, mut rest) = (String::new(), code);
+    while let Some(test) = TEST.captures(rest) {
+        let (before, after) = rest.split_at(test.get_match().end());
+        let Some(end) = after.find(&format!("\n{}}}", &test[1])) else { break };
+        patched += &format!("{before} campaignMonitor({}, [&] {{{} }});", &test[2], &after[..end]);
+        rest = &after[end..];
+    }
+    patched + rest
+}
