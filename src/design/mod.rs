@@ -40,7 +40,8 @@ impl Design {
                 .top
                 .error(format!("GHDL runs only VHDL, and `{}` is Verilog", sources.top.value))
                 .help("use the simulator `verilator`")),
-            (Language::Vhdl, _) => vhdl::elaborate(sources),
+            (Language::Vhdl, Simulator::Verilator) => vhdl::elaborate(sources),
+            (Language::Vhdl, Simulator::Ghdl) => vhdl::native(sources),
         }
     }
 }

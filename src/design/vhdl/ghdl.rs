@@ -1,9 +1,10 @@
 //! GHDL with the user's sources loaded: analysis, synthesis and simulation.
 
 use std::ffi::OsString;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use regex::Regex;
@@ -14,7 +15,7 @@ use super::rewrite::{self, Pragmas, Rewrite};
 use super::syntax::Position;
 use crate::config::{Parameter, Sources, Standard};
 use crate::error::{Error, IoContext, Result, did_you_mean};
-use crate::tool::{self, CacheKey, Cxx, Finished, Program, Tool, run};
+use crate::tool::{self, CacheKey, Cxx, Finished, Group, Program, Tool, run};
 
 pub const LIMIT: Duration = Duration::from_secs(3600);
 
@@ -141,6 +142,20 @@ impl<'a> Ghdl<'a> {
     pub fn syntax_tree(&self) -> Result<String> {
         let finished = self.run_on_copies(self.command("--file-to-xml", "empty")?, &[])?;
         Ok(complain(finished, "GHDL cannot print the design's syntax tree")?.stdout)
+    }
+
+    /// Passes `read` the same, as it is printed: it is hundreds of times the size of the sources.
+    pub fn stream_syntax_tree(&self, mut read: impl FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<()> {
+        let log = self.scratch("syntax.log");
+        let mut command = self.command("--file-to-xml", "empty")?;
+        command.args(&self.files).stdin(Stdio::null()).stdout(Stdio::piped());
+        let mut group = Group::spawn(command.stderr(File::create(&log).on("create", &log)?))?;
+        let pipe = group.child.stdout.take().ok_or_else(|| Error::bug("GHDL has no output"))?;
+        read(&mut BufReader::with_capacity(1 << 16, pipe)).on("read the output of", Path::new("ghdl"))?;
+        let status = group.wait()?;
+        let stderr = String::from_utf8_lossy(&fs::read(&log).on("read", &log)?).into_owned();
+        complain(Finished { status, stdout: String::new(), stderr }, "GHDL cannot print the design's syntax tree")
+            .map(drop)
     }
 
     /// The netlist, before the passes that drop unread registers and merge them into memories.

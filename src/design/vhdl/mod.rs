@@ -9,6 +9,7 @@ mod ghdl;
 mod graph;
 mod indices;
 mod memory;
+mod native;
 mod objects;
 mod operators;
 mod paths;
@@ -43,11 +44,21 @@ use crate::tool::CacheKey;
 /// The passes recurse along the longest path through the logic. Only the pages used are mapped.
 const STACK_BYTES: usize = 1 << 30;
 
+/// For Verilator.
 pub fn elaborate(sources: &Sources) -> Result<Design> {
+    on_deep_stack(|| translate(sources))
+}
+
+/// For GHDL itself: nothing is synthesised.
+pub fn native(sources: &Sources) -> Result<Design> {
+    on_deep_stack(|| native::design(&Ghdl::analyse(sources)?))
+}
+
+fn on_deep_stack(read: impl FnOnce() -> Result<Design> + Send) -> Result<Design> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || translate(sources));
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read);
         let thread = thread.map_err(|cause| Error::tool(format!("cannot start a thread: {cause}")))?;
-        thread.join().unwrap_or_else(|_| Err(Error::bug("the translation to Verilog failed")))
+        thread.join().unwrap_or_else(|_| Err(Error::bug("reading the VHDL design failed")))
     })
 }
 
@@ -73,7 +84,7 @@ fn convert(ghdl: &Ghdl, syntax: &Syntax) -> Result<Design> {
     let mut flat = Flat::default();
     flat.warnings.clone_from(&syntax.warnings);
     let netlists = synthesise(ghdl, &mut flat.warnings)?;
-    let hierarchy = Hierarchy::elaborate(ghdl, &netlists[0])?;
+    let hierarchy = Hierarchy::elaborate(ghdl)?;
     for netlist in netlists {
         flat.add(&Netlist::parse(&netlist)?, &hierarchy, syntax)?;
     }

@@ -1,15 +1,17 @@
 //! The signals, ports and variables of the design, as GHDL's simulator elaborates them.
 
-use std::fs;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::Deserialize;
 
 use super::ghdl::{Ghdl, LIMIT, complain};
+use super::native::Value;
 use crate::design::{Field, Indices, Shape};
 use crate::error::{Error, IoContext, Result};
-use crate::tool::{CacheKey, run};
+use crate::tool::run;
 
 const LISTER: &str = include_str!("cxx/objects.cpp");
 
@@ -17,6 +19,52 @@ const LISTER: &str = include_str!("cxx/objects.cpp");
 pub struct Hierarchy {
     pub instances: Vec<Instance>,
     pub objects: Vec<Object>,
+    /// The first is the top's entity.
+    pub scopes: Vec<Scope>,
+    /// Generics and constants, each with its scope, line and name.
+    pub constants: Vec<(usize, u32, String, Value)>,
+}
+
+#[derive(Deserialize)]
+pub struct Scope {
+    pub kind: ScopeKind,
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    #[serde(skip)]
+    pub outer: Option<usize>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum ScopeKind {
+    Entity,
+    Architecture,
+    /// A pass of a generate too.
+    Block,
+    Process,
+}
+
+/// What gives a scalar signal its value.
+#[derive(Clone, Copy, Deserialize, PartialEq, Eq)]
+#[serde(from = "i64")]
+pub enum Source {
+    /// By its scope.
+    Process(usize),
+    Nothing,
+    Several,
+    Port,
+}
+
+impl From<i64> for Source {
+    fn from(code: i64) -> Self {
+        match code {
+            0.. => Self::Process(code as usize),
+            -1 => Self::Nothing,
+            -2 => Self::Several,
+            _ => Self::Port,
+        }
+    }
 }
 
 /// The fields are those of `cxx/rti.hpp`.
@@ -36,6 +84,10 @@ pub struct Object {
     pub line: u32,
     pub column: u32,
     pub r#type: Type,
+    /// Of a signal: runs of bits, each with the offset at which it ends.
+    pub sources: Vec<(u64, Source)>,
+    #[serde(skip)]
+    pub scope: usize,
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Eq)]
@@ -51,8 +103,22 @@ pub enum Kind {
 #[serde(rename_all = "lowercase")]
 pub enum Type {
     Bit,
-    Number { bits: usize, left: i64 },
-    Array { left: i64, right: i64, length: usize, labels: Vec<String>, element: Box<Type> },
+    /// A `wide` one takes 64 bits in the simulation, whatever its range.
+    Number {
+        bits: usize,
+        left: i64,
+        wide: bool,
+    },
+    Real,
+    /// An access or protected type.
+    Opaque,
+    Array {
+        left: i64,
+        right: i64,
+        length: usize,
+        labels: Vec<String>,
+        element: Box<Type>,
+    },
     Record(Vec<(String, Type)>),
 }
 
@@ -60,30 +126,48 @@ pub enum Type {
 #[serde(rename_all = "lowercase")]
 enum Line {
     Instance(Instance),
+    Enter(Scope),
+    Leave,
     Object(Object),
+    Constant(u32, String, Value),
 }
 
 impl Hierarchy {
-    /// `netlist` stands in the cache's key for the data files that the design reads.
-    pub fn elaborate(ghdl: &Ghdl, netlist: &str) -> Result<Self> {
-        let mut key = CacheKey::new("vhdl-objects");
-        ghdl.identify(key.add(LISTER).add(super::RTI_HEADER).add(netlist))?;
-        let entry = key.entry(|folder| {
-            let mut command = ghdl.simulation(LISTER)?;
-            ghdl.forbid_writing(&mut command)?;
-            let finished = run(command.env("CAMPAIGN_OBJECTS", folder.join("objects")), LIMIT)?;
-            let help = format!("if `ghdl -r` runs it, {} is a release that campaign cannot read", ghdl.program.version);
-            complain(finished, "GHDL cannot elaborate the design").map(drop).map_err(|error| error.help(help))
-        })?;
-        let path = entry.join("objects");
+    pub fn elaborate(ghdl: &Ghdl) -> Result<Self> {
+        let path = ghdl.scratch("objects");
+        let mut command = ghdl.simulation(LISTER)?;
+        ghdl.forbid_writing(&mut command)?;
+        let finished = run(command.env("CAMPAIGN_OBJECTS", &path), LIMIT)?;
+        let help = format!("if `ghdl -r` runs it, {} is a release that campaign cannot read", ghdl.program.version);
+        complain(finished, "GHDL cannot elaborate the design").map_err(|error| error.help(help))?;
         let mut hierarchy = Self::default();
-        for line in String::from_utf8_lossy(&fs::read(&path).on("read", &path)?).lines() {
-            match serde_json::from_str(line).map_err(|cause| Error::bug(format!("cannot read `{line}`: {cause}")))? {
+        let (mut open, mut entity) = (Vec::<usize>::new(), None);
+        for line in BufReader::new(File::open(&path).on("read", &path)?).split(b'\n') {
+            let line = line.on("read", &path)?;
+            let line = String::from_utf8_lossy(&line);
+            let scope = open.last().copied();
+            match serde_json::from_str(&line).map_err(|cause| Error::bug(format!("cannot read `{line}`: {cause}")))? {
                 Line::Instance(instance) => hierarchy.instances.push(instance),
-                Line::Object(object) => hierarchy.objects.push(object),
+                Line::Enter(entered) => {
+                    let outer = match entered.kind {
+                        ScopeKind::Entity => None,
+                        ScopeKind::Architecture => entity,
+                        _ => scope,
+                    };
+                    open.push(hierarchy.scopes.len());
+                    hierarchy.scopes.push(Scope { outer, ..entered });
+                }
+                Line::Leave => entity = open.pop(),
+                Line::Object(object) => hierarchy.objects.push(Object { scope: scope.unwrap_or(0), ..object }),
+                Line::Constant(line, name, value) => hierarchy.constants.push((scope.unwrap_or(0), line, name, value)),
             }
         }
         Ok(hierarchy)
+    }
+
+    /// `scope`, then those around it, up to its entity.
+    pub fn around(&self, scope: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(scope), |&scope| self.scopes[scope].outer)
     }
 }
 
@@ -92,6 +176,8 @@ impl Type {
         match self {
             Self::Bit => 1,
             Self::Number { bits, .. } => *bits,
+            Self::Real => 64,
+            Self::Opaque => 0,
             Self::Array { length, element, .. } => length * element.bits(),
             Self::Record(fields) => fields.iter().map(|(_, field)| field.bits()).sum(),
         }
@@ -101,7 +187,7 @@ impl Type {
     pub fn shape(&self, spell: &impl Fn(&str) -> String) -> Shape {
         match self {
             Self::Bit => Shape::Bit,
-            Self::Number { bits, .. } => Shape::vector(*bits as u64),
+            Self::Number { .. } | Self::Real | Self::Opaque => Shape::vector(self.bits() as u64),
             Self::Array { left, right, labels, element, .. } => {
                 let indices = match labels.is_empty() {
                     true => Indices::Range { first: *right, last: *left },
@@ -121,8 +207,8 @@ impl Type {
     /// What an object holds when its declaration gives no value: the leftmost of each scalar.
     pub fn default_value(&self) -> Vec<bool> {
         match self {
-            Self::Bit => vec![false],
-            Self::Number { bits, left } => (0..*bits).map(|bit| left >> bit.min(63) & 1 == 1).collect(),
+            Self::Bit | Self::Real | Self::Opaque => vec![false; self.bits()],
+            Self::Number { bits, left, .. } => (0..*bits).map(|bit| left >> bit.min(63) & 1 == 1).collect(),
             Self::Array { length, element, .. } => element.default_value().repeat(*length),
             Self::Record(fields) => fields.iter().flat_map(|(_, field)| field.default_value()).collect(),
         }

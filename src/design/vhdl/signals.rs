@@ -13,10 +13,43 @@ use super::spelling::Spelling;
 use super::verilog::{MODULE, cell_name};
 use crate::design::{Piece, Role, Signal, SourceLine, Stored, Variable};
 
+/// Makes objects into signals, alike for both simulators.
+pub struct Naming<'a> {
+    hierarchy: &'a Hierarchy,
+    spelling: &'a Spelling,
+    files: HashMap<&'a str, Arc<Path>>,
+}
+
+impl<'a> Naming<'a> {
+    pub fn new(hierarchy: &'a Hierarchy, spelling: &'a Spelling) -> Self {
+        Self { hierarchy, spelling, files: HashMap::new() }
+    }
+
+    pub fn signal(&mut self, index: usize, stored: Vec<Stored>) -> Signal {
+        let object = &self.hierarchy.objects[index];
+        let role = match object.kind {
+            Kind::Input if object.scope == 0 => Role::Input,
+            Kind::Output if object.scope == 0 => Role::Output,
+            Kind::Variable if stored.is_empty() => Role::Temporary,
+            _ => Role::Internal,
+        };
+        let file = self.files.entry(&object.file).or_insert_with(|| Path::new(&object.file).into());
+        Signal {
+            name: self.spelling.path(&object.file, &object.name),
+            shape: object.r#type.shape(&|word| self.spelling.word(&object.file, word)),
+            role,
+            stored,
+            pieces: Vec::new(),
+            object: Some(index as u32),
+            source: SourceLine { file: Arc::clone(file), line: object.line },
+        }
+    }
+}
+
 /// Sorted by name. Adds a net to the circuit for each value that is not a cell already.
 pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spelling: &Spelling) -> Vec<Signal> {
     let values: HashMap<usize, Vec<Id>> = std::mem::take(&mut circuit.values).into_iter().collect();
-    let mut files: HashMap<&str, Arc<Path>> = HashMap::new();
+    let mut naming = Naming::new(hierarchy, spelling);
     let mut nets = HashMap::new();
     let mut signals = Vec::new();
     let mut translated = vec![false; hierarchy.objects.len()];
@@ -38,30 +71,10 @@ pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spell
                 .extend(place.map(|place| format!("{place}: what is stored here has no name, and is not a site")));
             continue;
         };
-        let (number, object) = (Some(object as u32), &hierarchy.objects[object]);
         if let Some(parts) = values.get(&index) {
-            pieces = locate(circuit, parts, &object.name, &mut nets);
+            pieces = locate(circuit, parts, &hierarchy.objects[object].name, &mut nets);
         }
-        // Only the top's own objects have no dot before their name.
-        let of_top = !object.name.split('\\').step_by(2).any(|outside| outside.contains('.'));
-        let role = match object.kind {
-            Kind::Input if of_top => Role::Input,
-            Kind::Output if of_top => Role::Output,
-            Kind::Variable if stored.is_empty() => Role::Temporary,
-            _ => Role::Internal,
-        };
-        let file = files.entry(&object.file).or_insert_with(|| Path::new(&object.file).into());
-        let source = SourceLine { file: Arc::clone(file), line: object.line };
-        let shape = object.r#type.shape(&|word| spelling.word(&object.file, word));
-        signals.push(Signal {
-            name: spelling.path(&object.file, &object.name),
-            shape,
-            role,
-            stored,
-            pieces,
-            object: number,
-            source,
-        });
+        signals.push(Signal { pieces, ..naming.signal(object, stored) });
     }
     let missing = hierarchy.objects.iter().zip(translated).filter(|(object, found)| !found && object.r#type.bits() > 0);
     let missing: Vec<_> = missing.map(|(object, _)| object).collect();

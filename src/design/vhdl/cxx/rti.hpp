@@ -23,7 +23,7 @@ namespace raw {
 
 enum Kind : uint8_t {
     Entity = 4, Architecture, Process, Block, IfGenerate, CaseGenerate, ForGenerate, GenerateBody, Instance,
-    Variable = 15, Signal, Port = 18,
+    Constant, Iterator, Variable, Signal, Port = 18, Generic,
     B1 = 24, E8, E32, I32, I64, F64, P32, P64, Access, Array, Record, UnboundedRecord, File,
     SubScalar, SubArray, SubUnboundedArray, SubRecord, SubUnboundedRecord,
 };
@@ -94,6 +94,11 @@ struct Instance {
 };
 
 struct Visitor {
+    // Around an entity, architecture, block, pass of a generate, or process.
+    std::function<void(const Context&, const char* file)> enter = [](const Context&, const char*) {};
+    std::function<void()> leave = [] {};
+    // A constant, generic or generate parameter that only elaboration fixes. It is described on request.
+    std::function<void(const raw::Object&, const std::function<Object()>&)> constant = [](auto&, auto&) {};
     std::function<void(const Instance&)> instance = [](const Instance&) {};
     std::function<void(const Object&)> object = [](const Object&) {};
 };
@@ -223,8 +228,7 @@ struct Path {
     Path then(const std::string& part) const { return then(part, part); }
 };
 
-inline void visit_object(const Chain& chain, const raw::Object& found, const Path& path, const char* file,
-                         const Visitor& visitor) {
+inline rti::Object describe_object(const Chain& chain, const raw::Object& found, const Path& path, const char* file) {
     char* address = locate(chain, found.node.depth, found.at);
     const char* layout = nullptr;
     const Kind kind = found.type->kind;
@@ -237,19 +241,20 @@ inline void visit_object(const Chain& chain, const raw::Object& found, const Pat
         address = as<char*>(address);
     }
     constexpr uint8_t mode_in = 5;
-    const auto role = found.node.kind == Variable        ? rti::Object::Variable
-                      : found.node.kind == Signal        ? rti::Object::Signal
+    const auto role = found.node.kind == Signal           ? rti::Object::Signal
+                      : found.node.kind != Port           ? rti::Object::Variable
                       : (found.node.mode & 15) == mode_in ? rti::Object::Input
                                                           : rti::Object::Output;
     const Path own = path.then(found.node.name);
-    visitor.object({role, own.name, own.netlist_name, file, found.place >> 8, found.place & 255,
-                    describe(chain, found.type, layout, role != rti::Object::Variable), address, chain.back()});
+    return {role, own.name, own.netlist_name, file, found.place >> 8, found.place & 255,
+            describe(chain, found.type, layout, role != rti::Object::Variable), address, chain.back()};
 }
 
 inline void visit_instance(Context architecture, const Path& path, const Visitor& visitor);
 
 inline void visit_scope(Chain chain, Context context, const Path& path, const char* file, const Visitor& visitor) {
     chain.push_back(context);
+    visitor.enter(context, file);
     for (uint32_t index = 0; index < context.scope->count; index++) {
         const Node* child = context.scope->children[index];
         if (!child) continue;
@@ -293,12 +298,20 @@ inline void visit_scope(Chain chain, Context context, const Path& path, const ch
         case Signal:
         case Port:
         case Variable:
-            visit_object(chain, as<raw::Object>(child), path, file, visitor);
+            visitor.object(describe_object(chain, as<raw::Object>(child), path, file));
             break;
+        case Constant:
+        case Iterator:
+        case Generic: {
+            const raw::Object& found = as<raw::Object>(child);
+            if (child->depth > 0) visitor.constant(found, [&] { return describe_object(chain, found, path, file); });
+            break;
+        }
         default:
             break;
         }
     }
+    visitor.leave();
 }
 
 inline void visit_instance(Context architecture, const Path& path, const Visitor& visitor) {

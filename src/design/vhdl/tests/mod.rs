@@ -3,6 +3,7 @@
 mod compare;
 mod defects;
 mod errors;
+mod native;
 mod real;
 
 use tempfile::TempDir;

@@ -17,5 +17,6 @@ fn ghdl_on_leon2_and_verilator_on_its_translation_agree_in_every_cycle() {
     sources.parameters = vec![(image, Parameter::Text("programs/matmul.hex".into()))];
     sources.folder = root;
     let agreement = Bench { simulator: Simulator::Verilator, cycles: 1600, random: false }.compare(&sources);
+    super::native::assert_same_sites(&sources, &agreement.design);
     assert_eq!((agreement.failed, agreement.design.warnings), (None, Vec::new()));
 }
