@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
+use crate::driver::draft::{self, Drafted, Request};
 use crate::error::{Error, IoContext, Result};
+use crate::report::Progress;
 
 static LEON2: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/testbench/leon2");
 const LEON2_CAMPAIGN: &str = include_str!("../../campaigns/leon2.toml");
@@ -19,13 +21,60 @@ enum Example {
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// Source files, folders, globs or .f lists [default: this folder]
+    sources: Vec<PathBuf>,
+    /// The top module or entity [default: a test bench, or else the unit that nothing instantiates]
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// Define a Verilog macro
+    #[arg(long, short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+    /// Set a parameter or generic of the top
+    #[arg(long, short = 'G', value_name = "NAME=VALUE", value_parser = assignment)]
+    parameter: Vec<(String, String)>,
     /// Write this example: its design, its program and its campaign file
-    #[arg(long, value_name = "NAME", ignore_case = true)]
-    example: Example,
+    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["sources", "top", "define", "parameter"])]
+    example: Option<Example>,
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    pair.map(|(name, value)| (name.into(), value.into())).ok_or("write NAME=VALUE")
 }
 
 pub fn run(arguments: &Arguments) -> Result<String> {
-    let Example::Leon2 = arguments.example;
+    match arguments.example {
+        Some(Example::Leon2) => leon2(),
+        None => own_design(arguments),
+    }
+}
+
+fn own_design(arguments: &Arguments) -> Result<String> {
+    let request = Request {
+        sources: &arguments.sources,
+        top: arguments.top.as_deref(),
+        defines: &arguments.define,
+        parameters: &arguments.parameter,
+        jobs: std::thread::available_parallelism().map_or(1, usize::from),
+    };
+    let progress = Progress::new();
+    let Drafted { draft, failure } = draft::draft(&request, &|event| progress.show(event))?;
+    write_new(&[(draft.path(), draft.text().as_bytes())])?;
+    let path = draft.path().display().to_string();
+    if let Some(mut error) = failure {
+        error.message = format!("{path} is written, with its guesses marked, but does not run yet: {}", error.message);
+        return Err(error);
+    }
+    let mut text = format!("Wrote {path}. Check its guesses:\n");
+    for setting in draft.settings() {
+        let Some(grounds) = &setting.guess else { continue };
+        let value = if setting.value.contains('\n') { "[...]" } else { &setting.value };
+        text += &format!("  {} = {value}\n      guess: {grounds}\n", setting.key);
+    }
+    Ok(text + &format!("It runs as it is. Next: campaign run {path}\n"))
+}
+
+fn leon2() -> Result<String> {
     let campaign = LEON2_CAMPAIGN.replace("../testbench/", "");
     let mut files = vec![(PathBuf::from("leon2.toml"), campaign.as_bytes())];
     gather(&LEON2, Path::new("leon2"), &mut files);

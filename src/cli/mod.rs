@@ -4,6 +4,7 @@ mod doctor;
 mod init;
 mod plan;
 mod run;
+mod sites;
 mod tables;
 
 use std::io::{ErrorKind, Write};
@@ -29,11 +30,13 @@ const EXIT_STATUS: &str = "Exit status: 0 finished and every gate held; 1 a gate
 enum Command {
     /// Run a campaign: inject faults, and find those that cause errors
     Run(run::Arguments),
+    /// Show what can be hit: the hierarchy, with bit counts and source lines
+    Sites(sites::Arguments),
     /// Find the best group size and split for an error probability
     Plan(plan::Arguments),
     /// Show the paper's tables beside the model, synthetic faults and campaigns
     Tables(tables::Arguments),
-    /// Write an example campaign into this folder
+    /// Write a campaign file for your sources, or an example, into this folder
     Init(init::Arguments),
     /// Show the outside programs found, and what to install
     Doctor,
@@ -72,17 +75,22 @@ fn status(kind: Kind) -> u8 {
 fn execute(command: &Command) -> Result<Answer> {
     match command {
         Command::Run(arguments) => tool::interrupt::install().and_then(|()| run::run(arguments)),
+        Command::Sites(arguments) => tool::interrupt::install().and_then(|()| sites::run(arguments)),
         Command::Plan(arguments) => plan::run(arguments).map(Answer::from),
         Command::Tables(arguments) => tables::run(arguments).map(Answer::from),
-        Command::Init(arguments) => init::run(arguments).map(Answer::from),
+        Command::Init(arguments) => tool::interrupt::install().and_then(|()| init::run(arguments)).map(Answer::from),
         Command::Doctor => Ok(doctor::run()),
     }
 }
 
 fn print(answer: Answer) -> Result<u8> {
-    match std::io::stdout().write_all(answer.text.as_bytes()) {
+    printed(std::io::stdout().write_all(answer.text.as_bytes())).map(|()| answer.status)
+}
+
+fn printed(result: std::io::Result<()>) -> Result<()> {
+    match result {
         // A reader such as `head` may leave early.
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::tool(format!("cannot print: {cause}"))),
-        _ => Ok(answer.status),
+        _ => Ok(()),
     }
 }

@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
     Ok(Answer { text, status: u8::from(!summary.gates_hold()) })
 }
 
-fn find(file: &Path) -> Result<PathBuf> {
+pub fn find(file: &Path) -> Result<PathBuf> {
     let mut places = vec![file.to_owned()];
     if file.components().count() == 1 {
         places.push(Path::new("campaigns").join(file));
@@ -66,6 +66,6 @@ fn find(file: &Path) -> Result<PathBuf> {
     }
     places.into_iter().find(|place| place.exists() && !place.is_dir()).ok_or_else(|| {
         Error::input(format!("there is no campaign file {}", file.display()))
-            .help("check the path; `campaign init --example leon2` writes an example")
+            .help("check the path; `campaign init` writes one for the sources in this folder")
     })
 }

@@ -35,6 +35,11 @@ pub fn expand(entry: &Located<String>, folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+pub fn existing_file(entry: &Located<String>, folder: &Path) -> Result<PathBuf> {
+    let path = folder.join(&entry.value);
+    if path.is_file() { Ok(tidy(&path)) } else { Err(missing(entry, &path, "file")) }
+}
+
 pub fn existing_folder(entry: &Located<String>, folder: &Path) -> Result<PathBuf> {
     let path = folder.join(&entry.value);
     if path.is_dir() { Ok(tidy(&path)) } else { Err(missing(entry, &path, "folder")) }

@@ -10,14 +10,15 @@ mod target;
 mod workload;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use model::FaultModel;
 pub use sources::{Language, Parameter, Sources, Standard};
 pub use strategy::Strategy;
 pub use target::{Count, MOST_FAULTS, Target};
-pub use workload::{Moment, Observe, Workload};
+pub use workload::{Input, Moment, Observe, Recording, Workload};
 
-use crate::error::{IoContext, Located, Result};
+use crate::error::{IoContext, Located, Result, TextFile};
 use crate::text;
 use reader::{Table, Value};
 
@@ -53,10 +54,14 @@ pub struct Campaign {
 
 impl Campaign {
     pub fn read(path: &Path) -> Result<Self> {
-        let file = text::read(path, LIMIT_MIB)?;
-        let document = reader::parse(&file)?;
+        Self::parse(&text::read(path, LIMIT_MIB)?)
+    }
+
+    /// The file need not be on the disk, but its folder must.
+    pub fn parse(file: &Arc<TextFile>) -> Result<Self> {
+        let (path, document) = (&file.path, reader::parse(file)?);
         let keys = ["name", "seed", "design", "workload", "observe", "faults", "search", "target"];
-        let root = Table::root(&file, &document, &keys)?;
+        let root = Table::root(file, &document, &keys)?;
         let absolute = std::path::absolute(path).on("find", path)?;
         let folder = absolute.parent().unwrap_or(&absolute);
 
@@ -72,7 +77,7 @@ impl Campaign {
             seed: root.optional("seed", Value::count)?.unwrap_or(1),
             sources,
             simulator: design.optional("simulator", Value::choice)?.unwrap_or(usual),
-            workload: Workload::read(&root.required("workload")?)?,
+            workload: Workload::read(&root.required("workload")?, folder)?,
             observe: Observe::read(&root)?,
             model,
             bits,

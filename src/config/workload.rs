@@ -1,7 +1,10 @@
 //! The `[workload]` and `[observe]` tables: how the design is driven, and what is compared.
 
+use std::path::{Path, PathBuf};
+
 use toml::de::DeValue;
 
+use super::files;
 use super::reader::{Table, Value};
 use crate::error::{Error, Located, Result};
 use crate::time::{Cycle, Time};
@@ -14,7 +17,9 @@ pub struct Workload {
     pub clock: Located<String>,
     pub period: Option<Time>,
     pub reset: Option<Reset>,
-    pub inputs: Vec<(Located<String>, Located<Constant>)>,
+    /// The name `*` stands for all the inputs that nothing else drives.
+    pub inputs: Vec<(Located<String>, Located<Input>)>,
+    pub stimulus: Option<Recording>,
     pub done: Option<Located<String>>,
     /// `cycles` or `duration`.
     pub length: Option<Located<Moment>>,
@@ -29,6 +34,19 @@ pub struct Reset {
     pub signal: Located<String>,
     pub active: bool,
     pub cycles: Cycle,
+}
+
+#[derive(Debug)]
+pub enum Input {
+    Constant(Constant),
+    Random,
+}
+
+/// A waveform to take the inputs from.
+#[derive(Debug)]
+pub struct Recording {
+    pub file: Located<PathBuf>,
+    pub scope: Option<Located<String>>,
 }
 
 /// A moment or a length.
@@ -56,12 +74,13 @@ pub struct Observe {
 }
 
 impl Workload {
-    pub(super) fn read(value: &Value) -> Result<Self> {
+    pub(super) fn read(value: &Value, folder: &Path) -> Result<Self> {
         let keys = [
             "clock",
             "period",
             "reset",
             "inputs",
+            "stimulus",
             "done",
             "cycles",
             "duration",
@@ -76,12 +95,12 @@ impl Workload {
         if let (Some(_), Some(duration)) = (&cycles, &duration) {
             return Err(duration.error("`cycles` and `duration` both give the run's length").help("keep one"));
         }
-        let inputs = table.optional("inputs", Value::entries)?.unwrap_or_default();
         Ok(Self {
             clock: table.required("clock")?.text()?,
             period: table.optional("period", length)?,
             reset: table.optional("reset", Reset::read)?,
-            inputs: inputs.iter().map(|input| Ok((input.name(), Constant::read(input)?))).collect::<Result<_>>()?,
+            inputs: table.optional("inputs", Input::read_all)?.unwrap_or_default(),
+            stimulus: table.optional("stimulus", |value| Recording::read(value, folder))?,
             done: table.optional("done", Value::text)?,
             length: cycles.or(duration),
             end_message: table.optional("end_message", end_message)?,
@@ -154,15 +173,43 @@ impl Moment {
     }
 }
 
+impl Input {
+    fn read_all(value: &Value) -> Result<Vec<(Located<String>, Located<Self>)>> {
+        let is_random =
+            |value: &Value| value.toml.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("random"));
+        if is_random(value) {
+            return Ok(vec![(value.located("*".into()), value.located(Self::Random))]);
+        }
+        let entries = value.entries().map_err(|_| value.expected("\"random\", or a table such as { mode = 2 }"))?;
+        let read = |entry: &Value| {
+            let input = if is_random(entry) { Self::Random } else { Self::Constant(Constant::read(entry)?) };
+            Ok((entry.name(), entry.located(input)))
+        };
+        entries.iter().map(read).collect()
+    }
+}
+
+impl Recording {
+    fn read(value: &Value, folder: &Path) -> Result<Self> {
+        let (file, scope) = if value.toml.as_str().is_some() {
+            (value.text()?, None)
+        } else {
+            let table = value.table(&["file", "scope"])?;
+            (table.required("file")?.text()?, table.optional("scope", Value::text)?)
+        };
+        Ok(Self { file: Located { value: files::existing_file(&file, folder)?, place: file.place }, scope })
+    }
+}
+
 impl Constant {
-    fn read(value: &Value) -> Result<Located<Self>> {
+    fn read(value: &Value) -> Result<Self> {
         let number = value.toml.as_bool().map(i128::from).or(value.integer());
         let number = number
             .map(|number| Self { bits: (0..128).map(|bit| number >> bit & 1 == 1).collect(), negative: number < 0 });
         let constant = number.or_else(|| Self::from_digits(value.toml.as_str()?));
-        let constant =
-            constant.ok_or_else(|| value.expected("a whole number; write a wide one as \"0x...\" or \"0b...\""))?;
-        Ok(value.located(constant))
+        constant.ok_or_else(|| {
+            value.expected("a whole number or \"random\"; write a wide number as \"0x...\" or \"0b...\"")
+        })
     }
 
     fn from_digits(text: &str) -> Option<Self> {

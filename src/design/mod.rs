@@ -6,6 +6,7 @@ mod pattern;
 mod rtl;
 mod shape;
 mod signal;
+pub mod survey;
 mod verilog;
 pub mod vhdl;
 

@@ -1,20 +1,25 @@
 //! A campaign from start to end: sites, build, golden, faults, search, record. It prints nothing.
 
+pub mod draft;
 mod event;
 mod inject;
 mod plan;
 mod pool;
+mod replay;
 mod resolve;
+mod sites;
 mod stimulus;
 mod summarise;
+mod waveform;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
 pub use event::{Event, Events};
+pub use sites::{Sites, elaborate};
 
 use crate::config::Campaign;
-use crate::design::{Catalog, Design};
+use crate::design::Catalog;
 use crate::engine;
 use crate::error::{Kind, Result};
 use crate::fault::FaultList;
@@ -35,18 +40,16 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
     let list = options.fault_list.as_deref().map(FaultList::open).transpose()?;
 
     let started = Instant::now();
-    events(Event::Stage("Reading the design"));
-    let design = Design::elaborate(&campaign.sources, campaign.simulator)?;
-    design.warnings.iter().for_each(|warning| events(Event::Warning(warning)));
+    let design = elaborate(campaign, events)?;
     let catalog = Catalog::new(&design);
-    let experiment = resolve::experiment(campaign, &catalog)?;
+    let (experiment, length) = resolve::experiment(campaign, &catalog, events)?;
     let mut targets = resolve::targets(campaign, &catalog)?;
     events(Event::Stage("Building the simulation"));
     let mut engine = engine::build(campaign.simulator, &catalog, &experiment, options.jobs)?;
     let build = started.elapsed();
 
     events(Event::Stage("Recording the golden run"));
-    let measured = plan::measure(engine.as_mut(), campaign.workload.length.as_ref())?;
+    let measured = plan::measure(engine.as_mut(), length.as_ref())?;
     let (cycles, window) = (measured.cycles, plan::window(campaign, measured, list.is_some())?);
     let warnings = engine.record(&plan::checkpoints(campaign, measured, &window)?)?;
     warnings.iter().for_each(|warning| events(Event::Warning(warning)));

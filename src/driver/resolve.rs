@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::stimulus;
-use crate::config::{Campaign, Count, FaultModel, Observe};
+use super::{Events, stimulus};
+use crate::config::{Campaign, Count, FaultModel, Moment, Observe};
 use crate::design::{Bit, BitSet, Catalog, Role};
 use crate::engine::{Effect, Experiment};
 use crate::error::{Error, Located, Place, Result};
@@ -21,11 +21,16 @@ pub struct Names<'a> {
     pub catalog: &'a Catalog<'a>,
     /// The top's.
     pub inputs: BitSet,
-    outputs: BitSet,
+    pub outputs: BitSet,
     observable: BitSet,
 }
 
-pub fn experiment(campaign: &Campaign, catalog: &Catalog) -> Result<Experiment> {
+/// The experiment, and the length of a run if it has one.
+pub fn experiment(
+    campaign: &Campaign,
+    catalog: &Catalog,
+    events: Events,
+) -> Result<(Experiment, Option<Located<Moment>>)> {
     let (inputs, outputs) = (catalog.with_role(Role::Input), catalog.with_role(Role::Output));
     let all: BitSet = catalog.signals().map(|(_, bits)| bits).collect();
     let names = Names { catalog, inputs, outputs, observable: all.difference(&catalog.with_role(Role::Temporary)) };
@@ -35,19 +40,20 @@ pub fn experiment(campaign: &Campaign, catalog: &Catalog) -> Result<Experiment> 
     let clock = if bench { names.signal(&workload.clock, &names.observable)? } else { names.input(&workload.clock)? };
     let clock = one_bit(&workload.clock, clock)?;
     let done = workload.done.as_ref().map(|done| one_bit(done, names.signal(done, &names.observable)?)).transpose()?;
-    let drive = if bench {
-        stimulus::refuse(workload).map(|()| None)?
+    let (drive, recorded) = if bench {
+        stimulus::refuse(workload).map(|()| (None, None))?
     } else {
-        Some(stimulus::drive(campaign, &names, clock)?)
+        stimulus::drive(campaign, &names, clock, events).map(|(drive, recorded)| (Some(drive), recorded))?
     };
-    if !bench && done.is_none() && workload.length.is_none() && workload.end_message.is_none() {
+    let length = workload.length.clone().or(recorded.filter(|_| done.is_none()));
+    if !bench && done.is_none() && length.is_none() && workload.end_message.is_none() {
         return Err(workload
             .clock
             .error("[workload] does not say when a run ends")
             .help("add `done`, `cycles` or `duration`"));
     }
     let unsaid = names_nothing(observe);
-    Ok(Experiment {
+    let experiment = Experiment {
         folder: campaign.sources.folder.clone(),
         clock,
         period: workload.period,
@@ -67,7 +73,8 @@ pub fn experiment(campaign: &Campaign, catalog: &Catalog) -> Result<Experiment> 
             FaultModel::StuckAt0 => Effect::StickAtZero,
             FaultModel::StuckAt1 => Effect::StickAtOne,
         },
-    })
+    };
+    Ok((experiment, length))
 }
 
 fn names_nothing(observe: &Observe) -> bool {

@@ -1,43 +1,104 @@
-//! How the inputs of a top with ports are driven: reset and constants.
+//! How the inputs of a top with ports are driven: the reset, constants, random values and a recording.
+
+use std::ops::Range;
 
 use super::resolve::{Names, one_bit};
-use crate::config::{Campaign, Workload};
-use crate::design::Bit;
+use super::{Events, replay};
+use crate::config::{Campaign, Input, Moment, Workload};
+use crate::design::{Bit, BitSet};
 use crate::engine::{Drive, Stimulus};
-use crate::error::Result;
+use crate::error::{Located, Result};
 
 /// A bench has no inputs to give values to. Its `reset` only says where the default window starts.
 pub fn refuse(workload: &Workload) -> Result<()> {
-    match workload.inputs.first() {
-        Some((name, _)) => Err(name.error("the top is a test bench, with no inputs").help("remove `inputs`")),
-        None => Ok(()),
+    const CAUSE: &str = "the top is a test bench, with no inputs";
+    match (workload.inputs.first(), &workload.stimulus) {
+        (Some((name, _)), _) => Err(name.error(CAUSE).help("remove `inputs`")),
+        (_, Some(recording)) => {
+            Err(recording.file.error(CAUSE).help("remove `stimulus`, or name the design under test as `top`"))
+        }
+        _ => Ok(()),
     }
 }
 
-pub fn drive(campaign: &Campaign, names: &Names, clock: Bit) -> Result<Drive> {
+/// Gives each input its values, once.
+struct Wiring {
+    /// The inputs that nothing drives yet.
+    free: BitSet,
+    stimulus: Stimulus,
+}
+
+/// Also gives the length of the recording, if there is one.
+pub fn drive(
+    campaign: &Campaign,
+    names: &Names,
+    clock: Bit,
+    events: Events,
+) -> Result<(Drive, Option<Located<Moment>>)> {
     let workload = &campaign.workload;
-    let (mut changes, mut reset_bit) = (Vec::new(), None);
+    let stimulus = Stimulus { seed: campaign.seed, ..Stimulus::default() };
+    let mut wiring = Wiring { free: names.inputs.clone(), stimulus };
+    wiring.take(clock.range());
+    let mut reset_bit = None;
     if let Some(reset) = &workload.reset {
         let bit = one_bit(&reset.signal, names.input(&reset.signal)?)?;
-        if bit == clock {
+        if wiring.take(bit.range()).is_empty() {
             return Err(reset.signal.error("the reset cannot be the clock").help("name another input"));
         }
-        changes.extend([(0, bit, reset.active), (reset.cycles, bit, !reset.active)]);
-        reset_bit = Some(bit);
+        wiring.stimulus.changes.extend([(0, bit, reset.active), (reset.cycles, bit, !reset.active)]);
+        reset_bit = Some(bit).filter(|_| reset.cycles > 0);
     }
-    for (name, constant) in &workload.inputs {
-        let bits = names.input(name)?;
-        if [Some(clock), reset_bit].iter().flatten().any(|bit| bits.contains(&bit.0)) {
-            let error = name.error(format!("`{}` is driven as the clock or the reset", name.value));
-            return Err(error.help("remove it from `inputs`"));
-        }
-        let width = bits.end - bits.start;
-        if !constant.value.fits(width) {
-            return Err(constant.error(format!("this value does not fit the {width} bits of `{}`", name.value)));
-        }
-        changes.extend((0..width).map(|bit| (0, Bit(bits.start + bit), constant.value.bit(bit))));
+
+    let (others, named): (Vec<_>, Vec<_>) = workload.inputs.iter().partition(|(name, _)| name.value.trim() == "*");
+    let mut named: Vec<_> =
+        named.into_iter().map(|(name, input)| Ok((names.input(name)?, name, input))).collect::<Result<_>>()?;
+    if let Some((_, name, _)) = named.iter().find(|(bits, ..)| !bits.clone().any(|bit| wiring.free.contains(Bit(bit))))
+    {
+        let error = name.error(format!("`{}` is driven as the clock or the reset", name.value));
+        return Err(error.help("remove it from `inputs`"));
     }
-    changes.sort_by_key(|&(edge, ..)| edge);
-    let reset = reset_bit.filter(|_| workload.reset.as_ref().is_some_and(|reset| reset.cycles > 0));
-    Ok(Drive { inputs: names.inputs.clone(), reset, stimulus: Stimulus { changes, ..Stimulus::default() } })
+    // An entry for a part of an input wins over one for the whole.
+    named.sort_by_key(|(bits, ..)| bits.end - bits.start);
+    for (bits, name, input) in named {
+        wiring.give(bits, &name.value, input)?;
+    }
+
+    let mut length = None;
+    if let Some(recording) = &workload.stimulus {
+        let wanted = replay::Wanted { names, clock, inputs: &wiring.free, all_needed: others.is_empty() };
+        let replay = replay::read(recording, &wanted, events)?;
+        wiring.free = wiring.free.difference(&replay.inputs);
+        wiring.stimulus.changes.extend(replay.changes);
+        length = Some(Located { value: Moment::Cycles(replay.edges), place: recording.file.place.clone() });
+    }
+    if let Some((_, input)) = others.first() {
+        for (signal, bits) in names.catalog.signals().filter(|(_, bits)| names.inputs.contains(Bit(bits.start))) {
+            wiring.give(bits, &signal.name, input)?;
+        }
+    }
+    wiring.stimulus.changes.sort_by_key(|&(edge, ..)| edge);
+    Ok((Drive { inputs: names.inputs.clone(), reset: reset_bit, stimulus: wiring.stimulus }, length))
+}
+
+impl Wiring {
+    /// Those of `bits` that were still free.
+    fn take(&mut self, bits: Range<u64>) -> BitSet {
+        let taken = BitSet::from_iter([bits]).intersection(&self.free);
+        self.free = self.free.difference(&taken);
+        taken
+    }
+
+    fn give(&mut self, bits: Range<u64>, name: &str, input: &Located<Input>) -> Result<()> {
+        let (taken, width) = (self.take(bits.clone()), bits.end - bits.start);
+        match &input.value {
+            Input::Random => self.stimulus.random = self.stimulus.random.union(&taken),
+            Input::Constant(constant) if taken.is_empty() || constant.fits(width) => {
+                self.stimulus.changes.extend(taken.iter().map(|bit| (0, bit, constant.bit(bit.0 - bits.start))));
+            }
+            Input::Constant(_) => {
+                return Err(input.error(format!("this value does not fit the {width} bits of `{name}`")));
+            }
+        }
+        Ok(())
+    }
 }

@@ -3,6 +3,7 @@
 mod diagnostic;
 pub mod paper;
 mod progress;
+pub mod sites;
 mod terminal;
 mod text;
 

@@ -1,0 +1,178 @@
+//! Which signals clock registers and which reset them, followed up through the hierarchy.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::Survey;
+use super::tokens::{Tokens, after, at, bracket, from, is_name, items, outermost, test, until};
+use super::unit::{Formal, Unit};
+use crate::config::Language;
+
+/// How many processes use a signal in each way. Pairs are indexed by the level that acts.
+#[derive(Clone, Copy, Default)]
+pub struct Use {
+    pub clocks: u64,
+    /// Without waiting for the clock.
+    pub resets_at_once: [u64; 2],
+    /// As the first test after the edge, to load only constants.
+    pub resets_on_edge: [u64; 2],
+}
+
+/// By folded name.
+pub type Uses = BTreeMap<String, Use>;
+
+/// How far a condition or a branch is followed, so that a huge process costs no more than its length.
+const REACH: usize = 2000;
+
+fn add(uses: &mut Uses, name: &str, more: Use, inverted: bool) {
+    let sum = uses.entry(name.into()).or_default();
+    sum.clocks = sum.clocks.saturating_add(more.clocks);
+    for level in 0..2 {
+        let own = level ^ usize::from(inverted);
+        sum.resets_at_once[own] = sum.resets_at_once[own].saturating_add(more.resets_at_once[level]);
+        sum.resets_on_edge[own] = sum.resets_on_edge[own].saturating_add(more.resets_on_edge[level]);
+    }
+}
+
+const CLOCK: Use = Use { clocks: 1, resets_at_once: [0, 0], resets_on_edge: [0, 0] };
+const AT_ONCE: Use = Use { clocks: 0, resets_at_once: [0, 1], resets_on_edge: [0, 0] };
+const ON_EDGE: Use = Use { clocks: 0, resets_at_once: [0, 0], resets_on_edge: [0, 1] };
+
+impl Survey {
+    pub fn uses(&self, unit: &Unit) -> Uses {
+        self.uses_within(unit, &mut HashMap::new())
+    }
+
+    fn uses_within<'a>(&'a self, unit: &'a Unit, known: &mut HashMap<&'a str, Uses>) -> Uses {
+        if let Some(uses) = known.get(unit.name.as_str()) {
+            return uses.clone();
+        }
+        // A unit may instantiate itself.
+        known.insert(&unit.name, Uses::new());
+        let mut uses = Uses::new();
+        match unit.language {
+            Language::Verilog => verilog(unit, &mut uses),
+            Language::Vhdl => vhdl(unit, &mut uses),
+        }
+        for (instance, child) in self.children(unit) {
+            let inner = self.uses_within(child, known);
+            for (position, port) in child.ports.iter().enumerate() {
+                let signal = instance.connections.iter().find_map(|connection| match &connection.port {
+                    Formal::Named(name) if *name != port.name => None,
+                    Formal::Position(own) if *own != position => None,
+                    Formal::Every => Some((&port.name, false)),
+                    _ => Some((&connection.signal, connection.inverted)),
+                });
+                if let (Some((signal, inverted)), Some(&more)) = (signal, inner.get(&port.name)) {
+                    add(&mut uses, signal, more, inverted);
+                }
+            }
+        }
+        follow_copies(unit, &mut uses);
+        known.insert(&unit.name, uses.clone());
+        uses
+    }
+}
+
+/// After `rst <= not rst_n`, a use of `rst` is one of `rst_n`.
+fn follow_copies(unit: &Unit, uses: &mut Uses) {
+    let mut sources = HashMap::new();
+    for statement in unit.tokens.split(|token| token == ";") {
+        let Some(sign) = statement.iter().rposition(|token| token == "<=" || token == "=") else { continue };
+        if let (Some(copy), Some(source)) = (statement[..sign].last(), test(&statement[sign + 1..])) {
+            sources.entry(copy.as_str()).or_insert(source);
+        }
+    }
+    for (name, more) in uses.clone() {
+        let (mut name, mut inverted, mut seen) = (name.as_str(), false, HashSet::from([name.as_str()]));
+        while let Some(&(source, level)) = sources.get(name).filter(|(source, _)| seen.insert(source)) {
+            (name, inverted) = (source, inverted == level);
+            add(uses, name, more, inverted);
+        }
+    }
+}
+
+/// The names that the unit declares or assigns as signals. Any other is taken for a constant.
+fn signals(unit: &Unit) -> HashSet<&str> {
+    let lists = after(&unit.tokens, &["signal", "variable", "wire", "reg", "logic"]);
+    let declared = lists.flat_map(|rest| outermost(until(rest, &[";", ":", "="])).map(|(_, token)| token));
+    let assigned = unit.tokens.windows(2).filter(|two| two[1] == "<=").map(|two| two[0].as_str());
+    declared
+        .chain(assigned)
+        .chain(unit.ports.iter().map(|port| port.name.as_str()))
+        .filter(|name| is_name(name))
+        .collect()
+}
+
+/// `body` follows the condition of the first `if` after an edge.
+fn note_synchronous(condition: Tokens, body: Tokens, signals: &HashSet<&str>, uses: &mut Uses) {
+    let body = &body[..body.len().min(REACH)];
+    let ends = ["else", "elsif", "if", "always", "always_ff", "endmodule", "process"];
+    let loads_constants = |branch: Tokens| {
+        let mut values = after(branch, &["<=", ":="]).map(|rest| until(rest, &[";"])).peekable();
+        values.peek().is_some() && values.flatten().all(|token| !signals.contains(token.as_str()))
+    };
+    let branch = until(body, &ends);
+    let other = (at(body, branch.len()) == "else").then(|| until(from(body, branch.len() + 1), &ends));
+    if loads_constants(branch) {
+        for (name, level) in items(condition, &["||", "|", "or"]).into_iter().filter_map(test) {
+            add(uses, name, ON_EDGE, !level);
+        }
+    } else if let Some((name, level)) = test(condition).filter(|_| other.is_some_and(loads_constants)) {
+        add(uses, name, ON_EDGE, level);
+    }
+}
+
+fn verilog(unit: &Unit, uses: &mut Uses) {
+    let signals = signals(unit);
+    for rest in after(&unit.tokens, &["always", "always_ff"]).filter(|rest| at(rest, 0) == "@") {
+        let Some((events, mut body)) = bracket(&rest[1..]) else { continue };
+        let edges: Vec<(&str, bool)> = events
+            .windows(2)
+            .filter(|two| two[0] == "posedge" || two[0] == "negedge")
+            .map(|two| (two[1].as_str(), two[0] == "posedge"))
+            .collect();
+        while at(body, 0) == "begin" {
+            body = from(body, if at(body, 1) == ":" { 3 } else { 1 });
+        }
+        let first_test = if at(body, 0) == "if" { bracket(&body[1..]) } else { None };
+        let is_tested =
+            |name: &str| first_test.is_some_and(|(condition, _)| condition.iter().any(|token| token == name));
+        let clock = edges.iter().position(|(name, _)| !is_tested(name));
+        for (index, &(name, rising)) in edges.iter().enumerate() {
+            add(uses, name, if Some(index) == clock { CLOCK } else { AT_ONCE }, !rising);
+        }
+        if let (Some((condition, branch)), 1) = (first_test, edges.len()) {
+            note_synchronous(condition, branch, &signals, uses);
+        }
+    }
+}
+
+fn vhdl(unit: &Unit, uses: &mut Uses) {
+    let (tokens, signals) = (&unit.tokens, signals(unit));
+    let mut last_if = 0;
+    for index in 2..tokens.len() {
+        let clock = match at(tokens, index) {
+            "if" if tokens[index - 1] != "end" => {
+                last_if = index;
+                continue;
+            }
+            "rising_edge" | "falling_edge" => at(tokens, index + 2),
+            "event" if tokens[index - 1] == "'" => at(tokens, index - 2),
+            _ => continue,
+        };
+        add(uses, clock, CLOCK, false);
+        let mut before = tokens[..index].iter().rev().take_while(|token| !matches!(token.as_str(), ";" | "then"));
+        if before.any(|token| token == "elsif") {
+            let condition = until(&tokens[last_if + 1..], &["then"]);
+            for (name, level) in items(condition, &["or"]).into_iter().filter_map(test) {
+                add(uses, name, AT_ONCE, !level);
+            }
+        }
+        let Some(end) = tokens[index..].iter().position(|token| token == "then" || token == ";") else { continue };
+        if at(tokens, index + end + 1) == "if" {
+            let rest = from(tokens, index + end + 2);
+            let condition = until(rest, &["then"]);
+            note_synchronous(condition, from(rest, condition.len()), &signals, uses);
+        }
+    }
+}
