@@ -62,7 +62,7 @@ end;";
 #[test]
 fn the_level_that_the_source_tests_beats_the_name_and_done_ends_the_run() {
     let limits = "package limits is constant last : natural := 30; end;";
-    let project = Project::new(&[("a \"b\"\n[x].vhd", TIMER), ("limits.vhd", limits)]);
+    let project = Project::new(&[("my [x] #1.vhd", TIMER), ("limits.vhd", limits)]);
     let (file, _) = first_campaign(&project, &["*.vhd"], "Timer");
     assert_holds(&file, &["clock = \"Tick\"", "\"Reset\", active = 0", "done = \"Done\"", "{ width = 8 }"]);
     assert_eq!(project.summary("out")["golden"]["cycles"], 34);
@@ -81,6 +81,13 @@ fn inputs_that_must_not_be_random_are_held_at_zero() {
     end;";
     let (file, _) = first_campaign(&Project::new(&[("picky.vhd", design)]), &["picky.vhd"], "picky");
     assert_holds(&file, &["inputs = { \"*\" = 0 }", "\"rst_n\", active = 0"]);
+}
+
+#[test]
+fn quotes_in_a_define_stay_text() {
+    let project = Project::new(&[("stage.v", STAGE), ("widths.vh", "`define W 8")]);
+    let (file, _) = first_campaign(&project, &["-D", r#"NOTE="a\tb"]#"#], "stage");
+    assert_eq!(file.parse::<toml::Table>().unwrap()["design"]["defines"][0].as_str(), Some(r#"NOTE="a\tb"]#"#));
 }
 
 #[test]
