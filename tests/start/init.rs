@@ -84,6 +84,14 @@ fn inputs_that_must_not_be_random_are_held_at_zero() {
 }
 
 #[test]
+fn a_board_that_needs_a_missing_cell_and_a_memory_image_are_passed_over() {
+    let board = "module board(input pad, output [7:0] q);
+        wire c; VENDOR_PLL pll(.in(pad), .out(c)); stage s(c, 1'b0, 8'd1, q); endmodule";
+    let files = [("board.v", board), ("stage.v", STAGE), ("widths.vh", "`define W 8"), ("image.v", "@0000 13 05")];
+    assert_holds(&first_campaign(&Project::new(&files), &[], "stage").0, &["sources = [\"stage.v\"]", "`board`"]);
+}
+
+#[test]
 fn quotes_in_a_define_stay_text() {
     let project = Project::new(&[("stage.v", STAGE), ("widths.vh", "`define W 8")]);
     let (file, _) = first_campaign(&project, &["-D", r#"NOTE="a\tb"]#"#], "stage");

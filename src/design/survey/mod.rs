@@ -161,12 +161,24 @@ impl Survey {
 
     /// The likeliest first: benches around a design, then units that only benches instantiate, each by size.
     pub fn tops(&self) -> Vec<&Unit> {
+        self.tops_among(|_| true)
+    }
+
+    /// The same without the units that need a missing one, as the top for a board needs its vendor's PLL.
+    pub fn whole_tops(&self) -> Vec<&Unit> {
+        let declared: HashSet<&String> =
+            self.files.iter().flat_map(|file| &file.parts).map(|part| &part.name).collect();
+        let is_whole = |unit: &&Unit| unit.instances.iter().all(|instance| declared.contains(&instance.unit));
+        self.tops_among(|unit| self.beneath(unit).iter().all(is_whole))
+    }
+
+    fn tops_among(&self, counts: impl Fn(&Unit) -> bool) -> Vec<&Unit> {
         let mut used = HashSet::new();
-        for parent in &self.units {
+        for parent in self.units.iter().filter(|unit| counts(unit)) {
             let children = self.children(parent).map(|(_, child)| child).filter(|child| child.name != parent.name);
             used.extend(children.filter(|child| child.is_bench() || !parent.is_bench()).map(|child| &child.name));
         }
-        let mut tops: Vec<&Unit> = self.distinct().filter(|unit| !used.contains(&unit.name)).collect();
+        let mut tops: Vec<&Unit> = self.distinct().filter(|unit| !used.contains(&unit.name) && counts(unit)).collect();
         tops.sort_by_cached_key(|top| {
             let beneath = self.beneath(top);
             let order = if !top.is_bench() {

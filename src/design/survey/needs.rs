@@ -25,6 +25,12 @@ impl File {
         after(&self.tokens, &["`include"]).map(|rest| at(rest, 0).trim_matches('"')).filter(|name| !name.is_empty())
     }
 
+    /// A memory image may be named `.v` too.
+    fn holds_settings(&self) -> bool {
+        let declares = |token: &String| ["`define", "typedef", "parameter", "localparam"].contains(&token.as_str());
+        self.parts.is_empty() && self.tokens.iter().any(declares)
+    }
+
     fn macros(&self) -> impl Iterator<Item = &str> {
         after(&self.tokens, &["`define"]).map(|rest| at(rest, 0))
     }
@@ -48,7 +54,7 @@ impl Survey {
         };
         // A file of settings may choose between `ifdef branches, which no use of a macro shows.
         let settings = own().filter(|(_, file)| {
-            file.language == Language::Verilog && file.parts.is_empty() && !is_header(&file.path) && !is_included(file)
+            file.language == Language::Verilog && file.holds_settings() && !is_header(&file.path) && !is_included(file)
         });
         let mut first: BTreeSet<usize> = settings.map(|(index, _)| index).collect();
 

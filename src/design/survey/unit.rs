@@ -116,10 +116,15 @@ fn verilog_instances(tokens: Tokens, known: &HashSet<&str>) -> Vec<Instance> {
             (".", port) => connection(Formal::Named(port.into()), from(item, if item.len() == 2 { 1 } else { 2 })),
             _ => connection(Formal::Position(position), item),
         };
-        let connections = items(bracket(rest)?.0, &[","]).into_iter().enumerate().filter_map(joined).collect();
+        let list = bracket(rest)?.0;
+        // Only named connections tell a module that is missing from a call or a declaration.
+        if !known.contains(at(tokens, index)) && at(list, 0) != "." {
+            return None;
+        }
+        let connections = items(list, &[","]).into_iter().enumerate().filter_map(joined).collect();
         Some(Instance { label: label.clone(), unit: tokens[index].clone(), connections })
     };
-    let mentions = (1..tokens.len()).filter(|&index| known.contains(at(tokens, index)) && at(tokens, index - 1) != ":");
+    let mentions = (1..tokens.len()).filter(|&index| is_name(at(tokens, index)) && at(tokens, index - 1) != ":");
     mentions.filter_map(instance).collect()
 }
 

@@ -43,12 +43,13 @@ pub fn draft(request: &Request, events: Events) -> Result<Drafted> {
     let gathered = Gathered::of(request.sources)?;
     let survey = Survey::read(&gathered.files)?;
     let tops = tops(&survey, request.top)?;
-    let mut tried = tops.clone();
-    let mut counts = [0, 0];
-    tried.retain(|top| {
-        counts[usize::from(top.is_bench())] += 1;
-        counts[usize::from(top.is_bench())] <= MOST_TRIED
-    });
+    let mut tried = likeliest(&tops);
+    if request.top.is_none() {
+        let whole = likeliest(&survey.whole_tops());
+        let untried: Vec<_> =
+            whole.into_iter().filter(|top| tried.iter().all(|other| other.name != top.name)).collect();
+        tried.extend(untried);
+    }
 
     let (mut failing, mut unreadable) = (None, None);
     for top in &tried {
@@ -99,6 +100,16 @@ fn tops<'a>(survey: &'a Survey, named: Option<&str>) -> Result<Vec<&'a Unit>> {
     }
 }
 
+fn likeliest<'a>(tops: &[&'a Unit]) -> Vec<&'a Unit> {
+    let mut counts = [0, 0];
+    let is_early = |top: &&Unit| {
+        let count = &mut counts[usize::from(top.is_bench())];
+        *count += 1;
+        *count <= MOST_TRIED
+    };
+    tops.iter().copied().filter(is_early).collect()
+}
+
 fn names(units: &[&Unit]) -> String {
     let named: Vec<String> = units.iter().take(MOST_NAMED).map(|unit| format!("`{}`", unit.name)).collect();
     let more = units.len() - named.len();
@@ -110,7 +121,7 @@ fn begin(request: &Request, gathered: &Gathered, survey: &Survey, top: &Unit, to
     let (sources, include_dirs) = gathered.for_top(survey, top);
     let mut draft = Draft::new(&top.name, sources);
     let others: Vec<&Unit> = tops.iter().copied().filter(|other| other.name != top.name).collect();
-    let mut grounds = String::from(if top.is_bench() { "a test bench" } else { "no other design instantiates it" });
+    let mut grounds = String::from(if top.is_bench() { "a test bench" } else { "the outermost design that can run" });
     if !others.is_empty() {
         grounds += &format!("; --top chooses another, such as {}", names(&others));
     }
