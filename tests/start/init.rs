@@ -69,6 +69,22 @@ fn the_level_that_the_source_tests_beats_the_name_and_done_ends_the_run() {
 }
 
 #[test]
+fn a_reset_in_a_combinational_process_or_a_choice_shows_its_level() {
+    let process = "process (all) begin rin <= not r; if rst = '0' then rin <= '0'; end if; end process;";
+    for logic in [process, "rin <= not r when rst = '1' else '0';"] {
+        let design = format!(
+            "entity two is port (t, rst : in bit; r : buffer bit); end;
+             architecture rtl of two is signal rin : bit; begin
+               {logic}
+               process begin wait until t = '1'; r <= rin; end process;
+             end;"
+        );
+        let (file, _) = first_campaign(&Project::new(&[("two.vhd", &design)]), &[], "two");
+        assert_holds(&file, &["clock = \"t\"", "\"rst\", active = 0"]);
+    }
+}
+
+#[test]
 fn inputs_that_must_not_be_random_are_held_at_zero() {
     let design = "
     library ieee; use ieee.std_logic_1164.all;

@@ -15,6 +15,8 @@ pub struct Use {
     pub resets_at_once: [u64; 2],
     /// As the first test after the edge, to load only constants.
     pub resets_on_edge: [u64; 2],
+    /// In any test that chooses constants, as a reset in a combinational process does.
+    pub chooses_constants: [u64; 2],
 }
 
 /// By folded name.
@@ -30,12 +32,15 @@ fn add(uses: &mut Uses, name: &str, more: Use, inverted: bool) {
         let own = level ^ usize::from(inverted);
         sum.resets_at_once[own] = sum.resets_at_once[own].saturating_add(more.resets_at_once[level]);
         sum.resets_on_edge[own] = sum.resets_on_edge[own].saturating_add(more.resets_on_edge[level]);
+        sum.chooses_constants[own] = sum.chooses_constants[own].saturating_add(more.chooses_constants[level]);
     }
 }
 
-const CLOCK: Use = Use { clocks: 1, resets_at_once: [0, 0], resets_on_edge: [0, 0] };
-const AT_ONCE: Use = Use { clocks: 0, resets_at_once: [0, 1], resets_on_edge: [0, 0] };
-const ON_EDGE: Use = Use { clocks: 0, resets_at_once: [0, 0], resets_on_edge: [0, 1] };
+const UNUSED: Use = Use { clocks: 0, resets_at_once: [0, 0], resets_on_edge: [0, 0], chooses_constants: [0, 0] };
+const CLOCK: Use = Use { clocks: 1, ..UNUSED };
+const AT_ONCE: Use = Use { resets_at_once: [0, 1], ..UNUSED };
+const ON_EDGE: Use = Use { resets_on_edge: [0, 1], ..UNUSED };
+const CHOICE: Use = Use { chooses_constants: [0, 1], ..UNUSED };
 
 impl Survey {
     pub fn uses(&self, unit: &Unit) -> Uses {
@@ -67,6 +72,7 @@ impl Survey {
                 }
             }
         }
+        choices(unit, &mut uses);
         follow_copies(unit, &mut uses);
         known.insert(&unit.name, uses.clone());
         uses
@@ -103,22 +109,47 @@ fn signals(unit: &Unit) -> HashSet<&str> {
         .collect()
 }
 
-/// `body` follows the condition of the first `if` after an edge.
-fn note_synchronous(condition: Tokens, body: Tokens, signals: &HashSet<&str>, uses: &mut Uses) {
+/// Counts the signals of a condition as `kind`, if they choose constants. `body` follows the condition.
+fn note_test(kind: Use, condition: Tokens, body: Tokens, signals: &HashSet<&str>, uses: &mut Uses) {
     let body = &body[..body.len().min(REACH)];
     let ends = ["else", "elsif", "if", "always", "always_ff", "endmodule", "process"];
     let loads_constants = |branch: Tokens| {
-        let mut values = after(branch, &["<=", ":="]).map(|rest| until(rest, &[";"])).peekable();
+        let mut values = after(branch, &["<=", ":=", "="]).map(|rest| until(rest, &[";"])).peekable();
         values.peek().is_some() && values.flatten().all(|token| !signals.contains(token.as_str()))
     };
     let branch = until(body, &ends);
     let other = (at(body, branch.len()) == "else").then(|| until(from(body, branch.len() + 1), &ends));
     if loads_constants(branch) {
         for (name, level) in items(condition, &["||", "|", "or"]).into_iter().filter_map(test) {
-            add(uses, name, ON_EDGE, !level);
+            add(uses, name, kind, !level);
         }
     } else if let Some((name, level)) = test(condition).filter(|_| other.is_some_and(loads_constants)) {
-        add(uses, name, ON_EDGE, level);
+        add(uses, name, kind, level);
+    }
+}
+
+fn choices(unit: &Unit, uses: &mut Uses) {
+    let signals = signals(unit);
+    for rest in after(&unit.tokens, &["if"]).filter(|rest| at(rest, 0) != ";") {
+        let condition = match unit.language {
+            Language::Verilog => bracket(rest).map_or(&[][..], |(condition, _)| condition),
+            Language::Vhdl => until(rest, &["then", ";"]),
+        };
+        let skipped = if unit.language == Language::Verilog { 2 } else { 0 };
+        for part in items(condition, &["and", "&&"]) {
+            note_test(CHOICE, part, from(rest, condition.len() + skipped), &signals, uses);
+        }
+    }
+    let is_constant = |value: Tokens| value.iter().all(|token| !signals.contains(token.as_str()));
+    for value in after(&unit.tokens, &["<=", "="]).map(|rest| until(rest, &[";"])) {
+        let (condition, then, otherwise) = match (unit.language, &items(value, &["?", ":", "when", "else"])[..]) {
+            (Language::Verilog, &[condition, then, otherwise, ..]) => (condition, then, otherwise),
+            (Language::Vhdl, &[then, condition, otherwise, ..]) => (condition, then, otherwise),
+            _ => continue,
+        };
+        if let Some((name, level)) = test(condition).filter(|_| is_constant(then) != is_constant(otherwise)) {
+            add(uses, name, CHOICE, level != is_constant(then));
+        }
     }
 }
 
@@ -142,7 +173,7 @@ fn verilog(unit: &Unit, uses: &mut Uses) {
             add(uses, name, if Some(index) == clock { CLOCK } else { AT_ONCE }, !rising);
         }
         if let (Some((condition, branch)), 1) = (first_test, edges.len()) {
-            note_synchronous(condition, branch, &signals, uses);
+            note_test(ON_EDGE, condition, branch, &signals, uses);
         }
     }
 }
@@ -157,6 +188,7 @@ fn vhdl(unit: &Unit, uses: &mut Uses) {
                 continue;
             }
             "rising_edge" | "falling_edge" => at(tokens, index + 2),
+            "until" if at(tokens, index + 2) == "=" && at(tokens, index + 4) == ";" => at(tokens, index + 1),
             "event" if tokens[index - 1] == "'" => at(tokens, index - 2),
             _ => continue,
         };
@@ -172,7 +204,7 @@ fn vhdl(unit: &Unit, uses: &mut Uses) {
         if at(tokens, index + end + 1) == "if" {
             let rest = from(tokens, index + end + 2);
             let condition = until(rest, &["then"]);
-            note_synchronous(condition, from(rest, condition.len()), &signals, uses);
+            note_test(ON_EDGE, condition, from(rest, condition.len()), &signals, uses);
         }
     }
 }

@@ -139,9 +139,15 @@ impl<'a> Guesser<'a> {
     fn resets(&self, clock: &Signal) -> Vec<(&'a Signal, bool, &'static str)> {
         let mut found = Vec::new();
         for signal in self.controls().filter(|signal| signal.name != clock.name) {
-            let Use { resets_at_once, resets_on_edge, .. } = self.use_of(signal);
+            let Use { resets_at_once, resets_on_edge, chooses_constants, .. } = self.use_of(signal);
             let (named, at_once) = (RESET.is_match(&signal.name), resets_at_once != [0, 0]);
-            let [low, high] = if at_once { resets_at_once } else { resets_on_edge };
+            let [low, high] = if at_once {
+                resets_at_once
+            } else if named && resets_on_edge == [0, 0] {
+                chooses_constants
+            } else {
+                resets_on_edge
+            };
             let (active, grounds) = match (low == high, at_once) {
                 (true, _) if !named => continue,
                 (true, _) => (!ACTIVE_LOW.is_match(&signal.name), "the signal and its level, by its name"),

@@ -19,6 +19,9 @@ const USUAL_CYCLES: Cycle = 1000;
 /// The search for an end gives up after this many cycles, or after a try that takes this long.
 const MOST_CYCLES: Cycle = 4_096_000;
 const PATIENCE: Duration = Duration::from_secs(3);
+/// So that a slow start or a busy machine cuts no short bench off, these cycles get more time.
+const FEW_CYCLES: Cycle = 16_000;
+const PATIENCE_FOR_FEW: Duration = Duration::from_secs(20);
 
 pub struct Trial<'a> {
     pub catalog: &'a Catalog<'a>,
@@ -127,7 +130,8 @@ impl Trial<'_> {
             if cycles < limit {
                 return Ok(Ending::After(cycles));
             }
-            if limit >= most || started.elapsed() > PATIENCE {
+            let patience = if limit < FEW_CYCLES { PATIENCE_FOR_FEW } else { PATIENCE };
+            if limit >= most || started.elapsed() > patience {
                 return Ok(Ending::NotWithin(limit));
             }
             limit *= 4;
