@@ -31,6 +31,10 @@ impl File {
         self.parts.is_empty() && self.tokens.iter().any(declares)
     }
 
+    fn imports(&self) -> impl Iterator<Item = &str> {
+        after(&self.tokens, &["import"]).filter(|rest| at(rest, 1) == ":").map(|rest| at(rest, 0))
+    }
+
     fn macros(&self) -> impl Iterator<Item = &str> {
         after(&self.tokens, &["`define"]).map(|rest| at(rest, 0))
     }
@@ -47,6 +51,7 @@ impl Survey {
                 homes.entry(name).or_default().push(index);
             }
         }
+        let declared: HashSet<&str> = homes.keys().map(String::as_str).chain(["std"]).collect();
         let included_anywhere: HashSet<&str> =
             own().flat_map(|(_, file)| file.includes()).filter_map(|name| name.rsplit('/').next()).collect();
         let is_included = |file: &File| {
@@ -78,6 +83,9 @@ impl Survey {
                     continue;
                 }
                 let home = homes.iter().copied().min_by_key(|&home| self.distance(index, home, name));
+                // A header may serve several tools, and name a package that only one of them can compile.
+                let imports_missing = |file: &File| file.imports().any(|name| !declared.contains(name));
+                let home = home.filter(|&home| !(is_included(file) && imports_missing(&self.files[home])));
                 first.extend(home.filter(|_| is_macro));
                 waiting.extend(home);
             }
