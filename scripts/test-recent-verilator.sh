@@ -23,4 +23,6 @@ scripts/fetch-designs.sh
 
 export VERILATOR_ROOT=$home/verilator
 cargo test --locked --lib design::verilog
-cargo test --locked --test verilog --test icarus --test run
+cargo test --locked --test verilog --test icarus
+# Of these, the others build VHDL or never reach Verilator.
+cargo test --locked --test run -- golden:: models:: sites:: trouble::

@@ -89,3 +89,12 @@ fn a_bench_calls_c_and_prints_by_every_means() {
     project.write("mask.h", "#define MASK 2");
     assert_verdicts(&project, &[("dut.to_c[1]", 5, "sdc@5")]);
 }
+
+/// The bench checks itself, and Icarus Verilog vouches for its checks.
+#[test]
+fn non_blocking_assignments_of_a_stimulus_come_in_the_standards_order() {
+    let project = project(&[("top.sv", include_str!("designs/stimulus.sv"))], "");
+    crate::icarus::run(&project, "iverilog", &["-g2012", "-o", "bench", "top.sv"]);
+    assert_eq!(crate::icarus::run(&project, "vvp", &["bench"]), ["0 mistakes"]);
+    assert_verdicts(&project, &[("dut.sum[0]", 2, "abort@3")]);
+}

@@ -28,7 +28,7 @@ fn saboteur(rows: &[Row]) -> String {
     )
 }
 
-fn run(project: &Project, program: &str, arguments: &[&str]) -> Vec<String> {
+pub fn run(project: &Project, program: &str, arguments: &[&str]) -> Vec<String> {
     let finished = Finished::of(Command::new(program).args(arguments).current_dir(project.path(""))).succeeds();
     finished.stdout.lines().filter(|line| line.starts_with(|c: char| c.is_ascii_digit())).map(str::to_owned).collect()
 }

@@ -11,8 +11,15 @@ use super::files::read_lossy;
 use crate::config::{Parameter, Sources};
 
 /// Other simulators accept what these complain of.
-const LENIENCE: [&str; 6] =
-    ["-Wno-fatal", "-Wno-lint", "-Wno-style", "-Wno-BLKANDNBLK", "-Wno-ENUMVALUE", "--relative-includes"];
+const LENIENCE: [&str; 7] = [
+    "-Wno-fatal",
+    "-Wno-lint",
+    "-Wno-style",
+    "-Wno-BLKANDNBLK",
+    "-Wno-ENUMVALUE",
+    "-Wno-ZERODLY",
+    "--relative-includes",
+];
 
 /// The user's flags come after `extra`, and so override it.
 pub fn arguments(sources: &Sources, extra: &[String]) -> Vec<OsString> {

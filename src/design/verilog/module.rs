@@ -93,7 +93,6 @@ pub struct Module<'t> {
     /// Of the variables of functions, tasks and packages, and of Verilator's own.
     pub undeclared: HashMap<Node<'t>, Usage>,
     pub indirect_writes: Vec<Node<'t>>,
-    pub delayed_in_initial: Vec<Node<'t>>,
     pub array_loops: ArrayLoops,
     /// Its blocks, assignments and port connections.
     pub processes: Vec<(Node<'t>, Rc<Scope>)>,
@@ -110,7 +109,6 @@ impl<'t> Module<'t> {
             far: Vec::new(),
             undeclared: HashMap::new(),
             indirect_writes: Vec::new(),
-            delayed_in_initial: Vec::new(),
             array_loops: ArrayLoops::default(),
             processes: Vec::new(),
         };
@@ -191,7 +189,6 @@ impl<'t> Module<'t> {
         let effects = flow::follow(process, self.node.time_unit(), types);
         self.array_loops.add(effects.array_loops);
         self.indirect_writes.extend(effects.indirect_writes);
-        self.delayed_in_initial.extend(effects.delayed_in_initial);
         for (route, variable, usage) in effects.usages {
             if !route.is_empty() {
                 self.far.push(FarUsage { scope: Rc::clone(scope), route, variable, usage, process });

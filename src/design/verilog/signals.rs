@@ -80,12 +80,6 @@ impl<'t> Lister<'_, 't> {
         self.listing.warnings.insert(format!("{position}: `{}` holds state, but has no sites: {why}", node.name()));
     }
 
-    fn warn_of_blocking(&mut self, node: Node<'t>, effect: &str) {
-        let (position, name) = (self.files.position(node), node.name());
-        let warning = format!("{position}: Verilator executes `{name} <= ...` in an `initial` block as `=`, {effect}");
-        self.listing.warnings.insert(warning);
-    }
-
     fn warn_of_unnamed_state(&mut self) {
         let mut undeclared: HashMap<Node, Usage> = HashMap::new();
         for module in &self.hierarchy.modules {
@@ -94,9 +88,6 @@ impl<'t> Lister<'_, 't> {
             }
             for &write in &module.indirect_writes {
                 self.warn(write, "it is written through an object or a virtual interface");
-            }
-            for &target in &module.delayed_in_initial {
-                self.warn_of_blocking(target, "so the block waits out its delay: write the delay as a statement");
             }
             let is_register = |node: Node| node.kind() == "VAR" && node.detail() == "VAR" && node.is(Flag::Output);
             if module.node.kind() == "PRIMITIVE" && module.node.children().any(is_register) {
@@ -154,12 +145,13 @@ impl<'t> Lister<'_, 't> {
         if let Some(obstacle) = of.obstacle.filter(lacks_sites) {
             self.warn(variable, &format!("it is {}", obstacle.noun()));
         }
-        let deferred = usage.deferred && !usage.read_back && of.obstacle.is_none() && !automatic;
+        let deferred = usage.deferred && !usage.immediate && of.obstacle.is_none() && !automatic;
         if usage.deferred && !deferred {
-            self.warn_of_blocking(
-                variable,
-                "so it may overtake a clock edge: assign a plain vector, and only with `<=`",
-            );
+            let (position, name) = (self.files.position(variable), variable.name());
+            self.listing.warnings.insert(format!(
+                "{position}: Verilator executes `{name} <= ...` in an `initial` block as `=`, which may overtake a \
+                 clock edge: drive it away from the edge, or with a plain `<=` alone"
+            ));
         }
         if usage.reinitialised && usage.carries_over() {
             let (position, name) = (self.files.position(variable), variable.name());

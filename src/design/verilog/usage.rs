@@ -21,8 +21,8 @@ pub struct Usage {
     pub scripted: Bits,
     /// Whether an `initial` script gives it a non-blocking assignment.
     pub deferred: bool,
-    /// Whether a script reads it right after giving it a blocking assignment.
-    pub read_back: bool,
+    /// Whether a script needs an assignment to it made at once: it reads a blocking one back, or waits within one.
+    pub immediate: bool,
     /// Whether logic reads it, and not just scripts.
     pub feeds_logic: bool,
     /// The longest time from an edge to its assignment, in femtoseconds.
@@ -47,7 +47,7 @@ impl Usage {
         self.loaded.add(&other.loaded);
         self.scripted.add(&other.scripted);
         self.deferred |= other.deferred;
-        self.read_back |= other.read_back;
+        self.immediate |= other.immediate;
         self.feeds_logic |= other.feeds_logic;
         self.delay = self.delay.max(other.delay);
         self.read.add(&other.read);

@@ -146,7 +146,10 @@ fn verilate(
     fs::write(&control_path, control).on("write", &control_path)?;
     let mut command = verilator.command();
     command.current_dir(folder).arg(&control_path).args(arguments).arg("--Mdir").arg(generated);
-    tool::run(&mut command, LIMIT)?.or_fail("Verilator cannot build the design")?;
+    let mut finished = tool::run(&mut command, LIMIT)?;
+    // Warnings would bury the cause.
+    finished.stderr.drain(..finished.stderr.find("%Error").unwrap_or(0));
+    finished.or_fail("Verilator cannot build the design")?;
     files(generated, "cpp")
 }
 

@@ -37,25 +37,41 @@ pub fn start_resets(code: &str, resets: &BTreeSet<String>) -> String {
 pub fn defer_assignments(code: &str, members: &BTreeSet<&str>) -> String {
     static PROCESS: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"(?m)^(?:VL_INLINE_OPT )?VlCoroutine [^;{]*\{(?s:.*?)\n\}").unwrap());
+    let process = |found: &Captures| drop_waits(&redirect(&found[0], members));
+    let code = PROCESS.replace_all(code, process);
+    code.replace("Vtop___024root___eval_nba(vlSelf);", "Vtop___024root___eval_nba(vlSelf); campaignCommit();")
+}
+
+fn redirect(process: &str, members: &BTreeSet<&str>) -> String {
+    const VARIABLE: &str = r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)(?<member>\w+)";
     static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {
-        let variable = r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)(\w+)";
-        Regex::new(&format!(r"(?m)^ +({variable})(?:\[[^;]*?\])?\s+= [^;]*;")).unwrap()
+        Regex::new(&format!(r"(?m)^ +(?<variable>{VARIABLE})(?<indices>(?:\[[^;]*?\])?)\s+= (?<value>[^;]*);")).unwrap()
     });
-    static MENTION: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)\w+").unwrap());
+    static MENTION: LazyLock<Regex> = LazyLock::new(|| Regex::new(VARIABLE).unwrap());
     let assignment = |found: &Captures| {
-        if !members.contains(&found[2]) {
+        if !members.contains(&found["member"]) {
             return found[0].to_owned();
         }
-        // To write a part, the code reads the rest: that must come from the copy too.
-        let redirect = |name: &Captures| match &name[0] {
-            name if name == &found[1] => format!("campaignLater({name})"),
-            name => name.to_owned(),
+        let (variable, indices) = (&found["variable"], &found["indices"]);
+        let copy = format!("campaignLater({variable})");
+        let mut value = found["value"].to_owned();
+        // To write a part, the code first reads the rest: that must come from the copy too.
+        let Some(rest) = MENTION.find_iter(&found["value"]).find(|name| name.as_str() == variable) else {
+            return format!("    campaignWhole({copy}{indices}) = {value};");
         };
-        MENTION.replace_all(&found[0], redirect).into_owned()
+        value.replace_range(rest.range(), &copy);
+        format!("    {copy}{indices} = {value};")
     };
-    let code =
-        PROCESS.replace_all(code, |process: &Captures| ASSIGNMENT.replace_all(&process[0], assignment).into_owned());
-    code.replace("Vtop___024root___eval_nba(vlSelf);", "Vtop___024root___eval_nba(vlSelf); campaignCommit();")
+    ASSIGNMENT.replace_all(process, assignment).into_owned()
+}
+
+/// After `q <= #1 d` the process goes on at once: the delay is the assignment's alone.
+fn drop_waits(process: &str) -> String {
+    static DELAYED: LazyLock<Regex> = LazyLock::new(|| {
+        let wait = r#"co_await [\w>.-]*__VdlySched\.delay\(([^;]*?),\s*(?:\w+,\s*)?"[^"]*",\s*\d+\);"#;
+        Regex::new(&format!(r"{wait}((?:\s*\w*\(campaignLater\([^;]*__Vintraval[^;]*;)+)")).unwrap()
+    });
+    DELAYED.replace_all(process, "campaignDelay = $1;$2 campaignDelay = 0;").into_owned()
 }
 
 /// Hands each `$monitor` to the worker, which prints it only when a value has changed.

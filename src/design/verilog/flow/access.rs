@@ -94,7 +94,7 @@ impl<'t> Walk<'_, 't> {
         let (old, in_vain) = (self.path.unassigned(object, bits), self.in_vain);
         let fresh = self.fresh.contains(&object);
         let touched = self.touch(object);
-        touched.read_back |= fresh;
+        touched.immediate |= fresh;
         if in_vain { &mut touched.exposed_in_vain } else { &mut touched.exposed }.add(&old);
     }
 
@@ -122,8 +122,14 @@ impl<'t> Walk<'_, 't> {
         self.write(target, write);
         if node.kind() == "ASSIGNDLY" {
             self.elapsed = start;
-            if control.is_some() && self.trigger == (Trigger::Script { initial: true }) {
-                self.delayed_in_initial.extend(root(target));
+        }
+        if let Some(control) = control.filter(|_| self.in_script()) {
+            let variables =
+                target.subtree().filter(|n| n.is_reference() && !n.target().is_some_and(Node::is_parameter));
+            let computed_index = variables.count() > 1 && root(target).is_some();
+            let plain = node.kind() == "ASSIGNDLY" && control.kind() == "DELAY" && !computed_index;
+            if let Some(object) = root(target).filter(|_| !plain).and_then(|reference| self.object(reference)) {
+                self.touch(object).immediate = true;
             }
         }
     }

@@ -164,8 +164,7 @@ impl<'t> Walk<'_, 't> {
                 let goes_on = match loop_test(part) {
                     Some(test) => {
                         self.read(test);
-                        // `forever` has no last turn.
-                        self.evaluator().truth(test).filter(|_| !self.in_script())
+                        self.evaluator().truth(test)
                     }
                     None => {
                         self.run(part);
@@ -185,6 +184,10 @@ impl<'t> Walk<'_, 't> {
                 }
             }
             loops.most_turns += 1;
+            // A script knows no values, so one turn is like all the others, and `forever` has no last.
+            if self.in_script() {
+                break;
+            }
         }
         self.open_loops -= 1;
         if self.array_writes > array_writes {

@@ -33,8 +33,6 @@ pub struct Effects<'t> {
     pub array_loops: ArrayLoops,
     /// Assignments through an object or a virtual interface, whose variable is known only at run time.
     pub indirect_writes: Vec<Node<'t>>,
-    /// The targets of `q <= #1 d` in an `initial` script.
-    pub delayed_in_initial: Vec<Node<'t>>,
 }
 
 /// The loops around non-blocking assignments to arrays, which Verilator must unroll or queue.
@@ -80,7 +78,7 @@ struct Touched {
     counter: bool,
     fed_back: bool,
     reinitialised: bool,
-    read_back: bool,
+    immediate: bool,
     /// In the module's unit of time.
     delay: f64,
 }
@@ -120,7 +118,6 @@ struct Walk<'a, 't> {
     elapsed: f64,
     /// Given a blocking assignment since the last delay or wait.
     fresh: HashSet<Object<'t>>,
-    delayed_in_initial: Vec<Node<'t>>,
 }
 
 /// `process` is any item of a module that reads or writes: a block, an assignment, a port connection.
@@ -146,7 +143,6 @@ pub fn follow<'t>(process: Node<'t>, unit: u64, types: &Types<'t>) -> Effects<'t
         indirect_writes: Vec::new(),
         elapsed: 0.0,
         fresh: HashSet::new(),
-        delayed_in_initial: Vec::new(),
     };
     match process.kind() {
         "PIN" => walk.connect(process),
@@ -208,7 +204,7 @@ impl<'t> Walk<'_, 't> {
                     usage = Usage { loaded: blocking, counter, ..Usage::default() };
                 }
                 Trigger::Script { initial } => {
-                    (usage.deferred, usage.read_back) = (initial && !nonblocking.is_empty(), touched.read_back);
+                    (usage.deferred, usage.immediate) = (initial && !nonblocking.is_empty(), touched.immediate);
                     blocking.add(&nonblocking);
                     (usage.scripted, usage.exposed) = (blocking, usage.read.clone());
                 }
@@ -231,7 +227,6 @@ impl<'t> Walk<'_, 't> {
             usages: usages.collect(),
             array_loops: self.array_loops,
             indirect_writes: if script { Vec::new() } else { self.indirect_writes },
-            delayed_in_initial: self.delayed_in_initial,
         }
     }
 }

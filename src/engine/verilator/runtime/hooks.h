@@ -14,13 +14,22 @@ int campaignPrint(const char* format, ...) __attribute__((format(printf, 1, 2)))
 // Builds for stuck-at faults call this before the model looks for edges.
 void campaignHold();
 
-// Where a non-blocking assignment of an `initial` block writes, and the moment at which it takes effect.
+// Non-blocking assignments of `initial` blocks: see `deferred.h`.
 void* campaignTarget(void* variable);
+void campaignCover(const void* part, std::size_t size);
 void campaignCommit();
+// Of the assignment that is being made.
+inline unsigned long long campaignDelay = 0;
 
 template <class Variable>
 Variable& campaignLater(Variable& variable) {
     return *static_cast<Variable*>(campaignTarget(&variable));
+}
+
+template <class Part>
+Part& campaignWhole(Part& part) {
+    campaignCover(&part, sizeof part);
+    return part;
 }
 
 // Whether time zero is being run.

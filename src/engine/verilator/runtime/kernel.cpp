@@ -34,8 +34,6 @@ void print(const std::string& text);
 
 class Verilator final : public Kernel {
 public:
-    Deferred deferred;
-
     void configure(Message& setup) override {
         context.threads(1);
         context.randSeed(1);
@@ -73,7 +71,7 @@ public:
         // Asynchronous resets need an edge, so the model first sees the other level.
         if (reset) set(reset->cell, !reset->cell.isOne());
         guard(model::initialise);
-        deferred.commit();
+        deferred.commit(0);
         if (reset) set(reset->cell, !reset->cell.isOne());
         // With every register at 0, assertions in combinational logic need not hold yet.
         const bool failed = status.failed;
@@ -92,11 +90,15 @@ public:
         });
     }
 
+    void* target(void* variable) { return deferred.target(variable, context.time() + campaignDelay); }
+
+    void cover(const void* part, size_t size) { deferred.cover(part, size); }
+
     // Whether deferred assignments have changed anything.
     bool commit() {
-        if (!deferred.isPending()) return false;
+        if (deferred.nextTime() > context.time()) return false;
         const std::string before = printedAtRest();
-        if (!deferred.commit()) return false;
+        if (!deferred.commit(context.time())) return false;
         settleAfter(before);
         return true;
     }
@@ -111,13 +113,13 @@ public:
     }
 
     void advance(Word until) override {
-        while (timed && !status.ended() && model::nextTime() < until / tick) step();
+        while (timed && !status.ended() && nextTime() < until / tick) step();
         time = until;
         context.time(tick == PICOSECOND ? time / PICOSECOND : time / tick);
     }
 
     void step() override {
-        const Word next = model::nextTime();
+        const Word next = nextTime();
         status.starved = next == NEVER;
         if (status.starved) return;
         time = next > NEVER / tick ? NEVER : next * tick;
@@ -173,7 +175,10 @@ private:
     Word tick = 1, time = 0;
     std::vector<Variable> variables;
     std::vector<std::pair<Pin, bool>> fresh, stuck;
+    Deferred deferred;
     std::optional<std::string> beforeDeposits;
+
+    Word nextTime() const { return std::min<Word>(model::nextTime(), deferred.nextTime()); }
 
     // What combinational logic prints although nothing has changed.
     std::string printedAtRest() { return console.expected || console.kept ? printer.rehearse(model::settle) : ""; }
@@ -265,7 +270,9 @@ int campaignPrint(const char* format, ...) {
 
 void campaignHold() { verilator->hold(); }
 
-void* campaignTarget(void* variable) { return verilator->deferred.target(variable); }
+void* campaignTarget(void* variable) { return verilator->target(variable); }
+
+void campaignCover(const void* part, size_t size) { verilator->cover(part, size); }
 
 void campaignMonitor(unsigned number, const std::function<void()>& print) { verilator->monitor(number, print); }
 
