@@ -3,6 +3,7 @@
 use crate::common::Project;
 use crate::{assert_verdicts, count_sites, project};
 
+/// The image ends without a line end, as some tools leave it.
 fn bench(rest: &str) -> Project {
     project(&[("top.sv", include_str!("designs/endings.sv")), ("image.hex", "0 1")], rest)
 }

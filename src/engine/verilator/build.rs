@@ -113,7 +113,8 @@ fn patch_all(sources: &[PathBuf], rtl: &Rtl, members: &expose::Members, style: S
     }
     let mut holds = false;
     for source in sources.iter().filter(|source| !is_symbol_table(source)) {
-        let mut code = patch::start_resets(&patch::filter_monitors(&read(source)?), &rtl.schedule.resets);
+        let mut code = patch::announce_images(&patch::filter_monitors(&read(source)?));
+        code = patch::start_resets(&code, &rtl.schedule.resets);
         if !deferred.is_empty() {
             code = patch::defer_assignments(&code, &deferred);
         }

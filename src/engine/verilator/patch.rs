@@ -87,3 +87,8 @@ pub fn filter_monitors(code: &str) -> String {
     }
     patched + rest
 }
+
+/// Older releases drop the last word of a memory image that does not end in white space, so the worker adds some.
+pub fn announce_images(code: &str) -> String {
+    code.replace(" VL_READMEM_N(", " campaignOpensImage = true, VL_READMEM_N(")
+}

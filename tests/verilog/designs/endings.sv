@@ -42,6 +42,6 @@ module core(input clk, output logic [7:0] count = 0, output logic shown = 0, che
     {checked, stops, spare} <= 0;
     waits <= waits;
     late <= #30 0;
-    shown <= count == 10 ? rom[1][0] : late;
+    shown <= count == 10 ? !rom[1][0] : late;
   end
 endmodule

@@ -47,3 +47,6 @@ inline bool campaignStarting = true;
 
 // Calls `print` if the monitor with this number has news.
 void campaignMonitor(unsigned number, const std::function<void()>& print);
+
+// Whether the next file to be opened is a memory image.
+inline bool campaignOpensImage = false;

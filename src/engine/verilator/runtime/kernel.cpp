@@ -239,6 +239,22 @@ void print(const std::string& text) {
     }
 }
 
+// A memory image comes with a line end added.
+FILE* openFile(const char* path, const char* mode) {
+    FILE* const file = openFor(path, mode);
+    if (!std::exchange(campaignOpensImage, false) || !file) return file;
+    cookie_io_functions_t functions{};
+    functions.read = [](void* cookie, char* bytes, size_t size) -> ssize_t {
+        FILE* const image = static_cast<FILE*>(cookie);
+        if (std::feof(image) || std::ferror(image)) return 0;
+        size_t count = std::fread(bytes, 1, size, image);
+        if (count < size) bytes[count++] = '\n';
+        return count;
+    };
+    functions.close = [](void* cookie) { return std::fclose(static_cast<FILE*>(cookie)); };
+    return fopencookie(file, "r", functions);
+}
+
 // `$fdisplay` to the standard output, and `printf` behind the DPI, are the design's words too.
 void captureStandardOutput() {
     cookie_io_functions_t functions{};
@@ -306,8 +322,8 @@ void vl_warn(const char* file, int line, const char*, const char* message) {
 }
 
 // These come before the C library's.
-extern "C" FILE* fopen(const char* path, const char* mode) { return openFor(path, mode); }
-extern "C" FILE* fopen64(const char* path, const char* mode) { return openFor(path, mode); }
+extern "C" FILE* fopen(const char* path, const char* mode) { return openFile(path, mode); }
+extern "C" FILE* fopen64(const char* path, const char* mode) { return openFile(path, mode); }
 
 int main() {
     verilator = new Verilator;
