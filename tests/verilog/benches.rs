@@ -99,3 +99,14 @@ fn non_blocking_assignments_of_a_stimulus_come_in_the_standards_order() {
     assert_eq!(crate::icarus::run(&project, "vvp", &["bench"]), ["0 mistakes"]);
     assert_verdicts(&project, &[("dut.sum[0]", 2, "abort@3")]);
 }
+
+#[test]
+fn a_shift_register_of_delayed_blocking_assignments_shifts_once_an_edge() {
+    let design = "module top(input clk, output reg c = 0);
+      reg a = 0, b = 0;
+      always @(posedge clk) a = #1 0;
+      always @(posedge clk) b = #1 a;
+      always @(posedge clk) c = #1 b;
+    endmodule";
+    assert_verdicts(&project(&[("top.v", design)], "cycles = 10"), &[("a", 3, "sdc@5"), ("c", 0, "sdc@0")]);
+}

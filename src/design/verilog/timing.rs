@@ -50,7 +50,10 @@ pub fn is_script(process: Node) -> bool {
 
 /// Whether ignoring its delays would change what it means.
 pub fn needs_time(process: Node) -> bool {
-    is_script(process) || process.kind() == "ALWAYS" && process.subtree().any(is_wait)
+    // `always @(posedge clk) q = #1 d` relies on its delay to win a race.
+    let clocked = sensitivity(process).is_some_and(|list| list.children().any(|item| item.is(Flag::Edge)));
+    let stops = |node| is_wait(node) || clocked && is_pause(node);
+    is_script(process) || process.kind() == "ALWAYS" && process.reach().into_iter().any(stops)
 }
 
 /// A top that has no input makes its own clock.
