@@ -154,7 +154,8 @@ fn choose(mut candidates: Vec<Candidate>, recording: &Recording, wanted: &Wanted
         return Err(recording.file.error("the recording has no variables").help("record the top's ports"));
     };
     if !missing(best).is_empty() {
-        return Err(lacking(best, missing(best), &candidates[1..]).at(&recording.file.place));
+        let alike = candidates.iter().take_while(|other| !other.ports.is_empty()).count().max(1);
+        return Err(lacking(best, missing(best), &candidates[1..alike]).at(&recording.file.place));
     }
     let best = rank(best);
     candidates.retain(|candidate| rank(candidate) == best);

@@ -30,7 +30,7 @@ impl<'a> Waveform<'a> {
         match byte(0) {
             None => return Err(damaged(file, "it is empty")),
             Some(FST_HEADER | FST_WRAPPER) if !blocks_are_whole(&raw, length) => {
-                return Err(damaged(file, "its last block is not whole"));
+                return Err(damaged(file, "it is cut off, or a block of it is garbled"));
             }
             _ => {}
         }
@@ -75,22 +75,45 @@ impl<'a> Waveform<'a> {
 fn bits(value: SignalValue) -> Option<Vec<bool>> {
     match value {
         SignalValue::Real(_) => None,
-        // GHDL writes a boolean as its name.
+        // A boolean or a bit may be recorded by its name.
         SignalValue::String(text) => Some(vec![text.eq_ignore_ascii_case("true") || text.trim_matches('\'') == "1"]),
         _ => Some(value.to_bit_string()?.bytes().rev().map(|digit| matches!(digit, b'1' | b'h')).collect()),
     }
 }
 
 const FST_HEADER: u8 = 0;
+const FST_CHANGES: [u8; 3] = [1, 5, 8];
+const FST_GEOMETRY: u8 = 3;
+const FST_HIERARCHY: u8 = 4;
+const FST_HIERARCHY_LZ4: u8 = 6;
+const FST_HIERARCHY_LZ4_TWICE: u8 = 7;
 const FST_WRAPPER: u8 = 254;
+const DEFLATE_GAIN: u64 = 1032;
 
 /// An FST file is a row of blocks: a byte for the kind, then a length that counts itself.
+///
+/// The reader allocates the sizes that a block states, and a failure there cannot be caught, so they are checked too.
 fn blocks_are_whole(file: &File, length: u64) -> bool {
-    let (mut at, mut size) = (0u64, [0; 8]);
-    while at < length && file.read_exact_at(&mut size, at + 1).is_ok() && u64::from_be_bytes(size) >= 8 {
-        at = (at + 1).saturating_add(u64::from_be_bytes(size));
-    }
-    at == length
+    let read = |at| {
+        let mut bytes = [0; 8];
+        file.read_exact_at(&mut bytes, at).ok().map(|()| bytes)
+    };
+    let word = |at| read(at).map(u64::from_be_bytes);
+    let block_end = |at: u64| {
+        let size = word(at + 1).filter(|&size| size >= 8 && size < length - at)?;
+        let end = at + 1 + size;
+        // Where the sizes stand, and the most that the block's compression can gain.
+        let (places, gain) = match read(at)?[0] {
+            FST_GEOMETRY => (vec![at + 9, at + 17], DEFLATE_GAIN),
+            FST_HIERARCHY | FST_HIERARCHY_LZ4 | FST_WRAPPER => (vec![at + 9], DEFLATE_GAIN),
+            FST_HIERARCHY_LZ4_TWICE => (vec![at + 9], 255 * 255),
+            kind if FST_CHANGES.contains(&kind) => (vec![end.checked_sub(24)?, end - 16, end - 8], DEFLATE_GAIN),
+            _ => (Vec::new(), 0),
+        };
+        let is_possible = |place| word(place).is_some_and(|stated| stated / gain <= size);
+        places.into_iter().all(is_possible).then_some(end)
+    };
+    std::iter::successors(Some(0), |&at| block_end(at)).last() == Some(length)
 }
 
 /// `wellen` panics on much that is malformed.
