@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use toml::de::DeValue;
 
 use super::file_list::Gathered;
@@ -11,10 +12,10 @@ use super::files;
 use super::reader::{Table, Value};
 use crate::error::{Located, Place, Result, TextFile};
 
-pub(super) const KEYS: [&str; 8] =
-    ["sources", "top", "simulator", "standard", "include_dirs", "defines", "parameters", "flags"];
+pub(super) const KEYS: [&str; 9] =
+    ["sources", "libraries", "top", "simulator", "standard", "include_dirs", "defines", "parameters", "flags"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Language {
     /// SystemVerilog too.
     Verilog,
@@ -49,6 +50,8 @@ pub struct Sources {
     pub files: Vec<PathBuf>,
     /// C and C++, for the DPI.
     pub c_files: Vec<PathBuf>,
+    /// The VHDL libraries that the campaign file names, in lower case. Their files are among `files`.
+    pub libraries: Vec<(String, Vec<PathBuf>)>,
     pub top: Located<String>,
     /// `None` where the file does not say.
     pub standard: Option<Standard>,
@@ -72,12 +75,19 @@ impl Language {
 impl Sources {
     pub(super) fn read(design: &Table, folder: &Path) -> Result<Self> {
         let entries = design.required("sources")?;
-        let listed = Gathered::of(&entries.texts()?, folder)?;
+        let (mut texts, mut libraries) = (entries.texts()?, Vec::new());
+        for library in design.optional("libraries", Value::entries)?.unwrap_or_default() {
+            let files = Gathered::of(&library.texts()?, folder)?.files.into_iter().map(|file| file.value);
+            libraries.push((library_name(&library)?, files.collect()));
+            texts.extend(library.texts()?);
+        }
+        let listed = Gathered::of(&texts, folder)?;
         let (language, files) = source_files(&entries, &listed)?;
         let include_dirs = design.texts("include_dirs")?;
         let include_dirs = include_dirs.iter().map(|dir| files::existing_folder(dir, folder));
         let listed_defines = listed.defines.iter().map(|text| define(text));
-        let foreign: &[&str] = if language == Language::Vhdl { &["include_dirs", "defines"] } else { &["standard"] };
+        let foreign: &[&str] =
+            if language == Language::Vhdl { &["include_dirs", "defines"] } else { &["standard", "libraries"] };
         if let Some(value) = foreign.iter().filter_map(|key| design.get(key)).find(|value| !value.is_empty()) {
             let message = format!("`{}` does not apply to the language of these sources", value.key.value);
             return Err(value.key.error(message).help("remove it"));
@@ -87,6 +97,7 @@ impl Sources {
             language,
             files,
             c_files: listed.c_files.into_iter().map(|file| file.value).collect(),
+            libraries,
             top: design.required("top")?.text()?,
             standard: design.optional("standard", standard)?,
             include_dirs: include_dirs.chain(listed.include_dirs.into_iter().map(Ok)).collect::<Result<_>>()?,
@@ -119,6 +130,16 @@ fn source_files(value: &Value, listed: &Gathered) -> Result<(Language, Vec<PathB
         return Err(file.error("C and C++ files go only with Verilog sources, through the DPI").help("remove it"));
     }
     Ok((language.ok_or_else(|| value.expected("a list of at least one file"))?, files))
+}
+
+fn library_name(library: &Value) -> Result<String> {
+    let name = library.name();
+    let plain = name.value.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    if !plain || !name.value.starts_with(char::is_alphabetic) {
+        let error = name.error(format!("`{}` cannot be the name of a VHDL library", name.value));
+        return Err(error.help("write it as the sources' `library` clauses do"));
+    }
+    Ok(name.value.to_lowercase())
 }
 
 fn standard(value: &Value) -> Result<Standard> {
@@ -178,6 +199,7 @@ impl Sources {
             language: files.first().and_then(|file| Language::of(file)).unwrap_or(Language::Verilog),
             files,
             c_files: Vec::new(),
+            libraries: Vec::new(),
             top: Located { value: top.into(), place: Place::new(&name, 0..top.len()) },
             standard: None,
             include_dirs: Vec::new(),

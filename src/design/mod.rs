@@ -17,10 +17,13 @@ pub use shape::{Field, Indices, Shape};
 pub use signal::{Role, Signal, SourceLine, Storage, Stored};
 pub use vhdl::{RTI_HEADER, VhdlProgram, vpi_flags};
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::{Language, Simulator, Sources};
 use crate::error::Result;
 
 /// An elaborated design.
+#[derive(Serialize, Deserialize)]
 pub struct Design {
     pub language: Language,
     /// Every port, net and variable of every instance, sorted by name.

@@ -5,9 +5,11 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use crate::time::Time;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Rtl {
     /// Verilator's arguments that name the design: language, top, defines, parameters, flags, files.
     /// They hold in the campaign file's folder.
@@ -23,7 +25,7 @@ pub struct Rtl {
 }
 
 /// The C and C++ that the design calls through the DPI.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Foreign {
     pub files: Vec<PathBuf>,
     pub include_dirs: Vec<PathBuf>,
@@ -32,7 +34,7 @@ pub struct Foreign {
 }
 
 /// What Verilator must be told for events to come in the standard's order.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Schedule {
     /// Whether delays are kept: in a bench, and where a process waits or makes its own time.
     pub timed: bool,
@@ -43,7 +45,7 @@ pub struct Schedule {
 }
 
 /// A Verilog variable or net of one instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Variable {
     /// The instances, generate blocks and named blocks below the top, then its own name, joined by
     /// dots and without escapes: `cpu.lane[1].q`.
@@ -63,7 +65,7 @@ pub struct Variable {
 }
 
 /// Consecutive bits of a signal, held in consecutive bits of one variable.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Piece {
     /// Offsets in the signal's shape.
     pub bits: Range<u64>,

@@ -3,8 +3,10 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// Gives every bit of a signal an offset, from 0, and a name.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shape {
     Bit,
     /// A vector, the bits of an integer or enum, or one dimension of a memory.
@@ -17,7 +19,7 @@ pub enum Shape {
 }
 
 /// The declared indices of an array, in the order of their offsets.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Indices {
     /// `first` lies at offset 0, and either may be the greater.
     Range { first: i64, last: i64 },
@@ -25,7 +27,7 @@ pub enum Indices {
     Labels(Arc<[String]>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Field {
     pub name: String,
     pub shape: Shape,

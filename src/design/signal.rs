@@ -4,9 +4,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Piece, Shape};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signal {
     /// From below the top, as the source spells it: `cpu.lane[1].r`.
     pub name: String,
@@ -21,7 +23,7 @@ pub struct Signal {
     pub source: SourceLine,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Role {
     /// A port of the top.
     Input,
@@ -35,14 +37,14 @@ pub enum Role {
     Temporary,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stored {
     /// Offsets in the signal's shape.
     pub bits: Range<u64>,
     pub storage: Storage,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Storage {
     /// Written on an edge, or a memory that is only loaded: settling logic never changes it.
     FlipFlop,
@@ -51,7 +53,7 @@ pub enum Storage {
 }
 
 /// Where a signal is declared.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceLine {
     pub file: Arc<Path>,
     pub line: u32,

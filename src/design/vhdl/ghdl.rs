@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use regex::Regex;
 use tempfile::TempDir;
 
+use super::libraries::Libraries;
 use super::program::{RTI_HEADER, VhdlProgram, vpi_flags};
 use super::rewrite::{self, Pragmas, Rewrite};
 use super::syntax::Position;
@@ -18,14 +18,16 @@ use crate::error::{Error, IoContext, Result, did_you_mean};
 use crate::tool::{self, CacheKey, Cxx, Finished, Group, Program, Tool, run};
 
 pub const LIMIT: Duration = Duration::from_secs(3600);
+const NO_TREE: &str = "GHDL cannot print the design's syntax tree";
 
 pub struct Ghdl<'a> {
     pub sources: &'a Sources,
     pub program: Program,
     /// The files that the top needs, each after those that it uses.
     pub files: Vec<PathBuf>,
-    /// What synthesis reads in their place.
-    copies: Vec<PathBuf>,
+    libraries: Libraries,
+    /// Whether synthesis reads copies in place of the files.
+    rewritten: bool,
     options: Vec<String>,
     scratch: TempDir,
 }
@@ -52,41 +54,77 @@ impl<'a> Ghdl<'a> {
             Standard::Vhdl08 => ("08", "2008"),
         };
         let mut options = vec![format!("--std={flag}"), "-fsynopsys".into(), "-fexplicit".into(), "-frelaxed".into()];
-        options.extend(own_library(sources)?.map(|name| format!("--work={name}")));
-        options.extend(sources.flags.iter().cloned());
-        let mut ghdl =
-            Self { sources, program, files: Vec::new(), copies: Vec::new(), options, scratch: tool::scratch()? };
-        let analysed = |command: &mut Command| {
-            complain(run(command, LIMIT)?, &format!("GHDL cannot analyse the design as VHDL-{year}")).map_err(|error| {
-                error.help("mend that line, add the file that it needs to `sources`, or set `standard` in [design]")
-            })
+        options.extend(sources.flags.iter().filter(|flag| !flag.starts_with("--work=")).cloned());
+        let (libraries, scratch) = (Libraries::of(sources)?, tool::scratch()?);
+        let mut ghdl = Self { sources, program, files: Vec::new(), libraries, rewritten: false, options, scratch };
+        let failed = format!("GHDL cannot analyse the design as VHDL-{year}");
+        let help = |error: Error| {
+            error.help(
+                "mend that line, add the file that it needs to `sources`, or set `standard` or `libraries` in [design]",
+            )
         };
-        analysed(ghdl.command("-i", "library")?.args(&sources.files))?;
-        ghdl.check_top(&analysed(&mut ghdl.command("--dir", "library")?)?.stdout)?;
+        let analysed = |command: &mut Command| complain(run(command, LIMIT)?, &failed).map_err(help);
+        ghdl.import(&ghdl.scratch("library"), &failed, |file| Some(file.into())).map_err(help)?;
+        ghdl.check_top(&analysed(&mut ghdl.command("--dir", "library"))?.stdout)?;
         // GHDL leaves files with absolute paths out of the order.
         let depth = fs::canonicalize(&sources.folder).on("read", &sources.folder)?.components().count();
         let relative = |file: &PathBuf| joined("../".repeat(depth), file.strip_prefix("/").unwrap_or(file));
-        analysed(ghdl.command("-i", "order")?.args(sources.files.iter().map(relative)))?;
-        let order = analysed(ghdl.command("--elab-order", "order")?.arg(&sources.top.value))?.stdout;
+        ghdl.import(&ghdl.scratch("order"), &failed, |file| Some(relative(file))).map_err(help)?;
+        let order = analysed(ghdl.command("--elab-order", "order").arg(&sources.top.value))?.stdout;
         let file = |line| sources.files.iter().find(|file| relative(file).to_string_lossy() == line).cloned();
         ghdl.files = order.lines().filter_map(file).collect();
-        ghdl.copies = ghdl.files.clone();
         // The order alone does not check what is inside the units.
-        analysed(ghdl.command("-s", "library")?.args(&ghdl.files))?;
+        for (library, files) in ghdl.needed() {
+            analysed(ghdl.command_for(library, "-s", &ghdl.scratch("library")).args(files))?;
+        }
         Ok(ghdl)
     }
 
-    /// `library` is a folder for analysed units; an empty one makes GHDL read the files afresh.
-    fn command(&self, action: &str, library: &str) -> Result<Command> {
-        let folder = self.scratch(library);
-        fs::create_dir_all(&folder).on("create", &folder)?;
-        Ok(self.command_in(action, &folder))
+    /// Makes every library in `folder`, from the files to which `path` gives a path.
+    fn import(&self, folder: &Path, failed: &str, path: impl Fn(&PathBuf) -> Option<OsString>) -> Result<()> {
+        for (library, _) in self.libraries.iter() {
+            fs::create_dir_all(folder.join(library)).on("create a folder in", folder)?;
+        }
+        self.libraries.iter().try_for_each(|(library, files)| {
+            complain(run(self.command_for(library, "-i", folder).args(files.iter().filter_map(&path)), LIMIT)?, failed)
+                .map(drop)
+        })
     }
 
-    fn command_in(&self, action: &str, library: &Path) -> Command {
+    /// The libraries that have any of `files`, with those; the top's comes last.
+    fn needed(&self) -> impl Iterator<Item = (&str, Vec<PathBuf>)> {
+        let own =
+            |files: &[PathBuf]| self.files.iter().filter(|file| files.contains(file)).cloned().collect::<Vec<_>>();
+        self.libraries.iter().map(move |(name, files)| (name, own(files))).filter(|(_, files)| !files.is_empty())
+    }
+
+    /// For the top's library. `folder` is one of the scratch folders that hold libraries.
+    fn command(&self, action: &str, folder: &str) -> Command {
+        self.command_for(&self.libraries.work, action, &self.scratch(folder))
+    }
+
+    fn command_for(&self, library: &str, action: &str, folder: &Path) -> Command {
+        self.command_in(library, action, &folder.join(library), folder)
+    }
+
+    /// An empty library makes GHDL read the files afresh.
+    fn command_afresh(&self, library: &str, action: &str) -> Command {
+        self.command_in(library, action, self.scratch.path(), &self.scratch("library"))
+    }
+
+    /// Each library has a folder of its own, since LLVM names an object file after its source alone.
+    fn command_in(&self, library: &str, action: &str, own: &Path, others: &Path) -> Command {
         let mut command = self.program.command();
-        command.current_dir(&self.sources.folder).arg(action).args(&self.options).arg(joined("--workdir=", library));
+        command.current_dir(&self.sources.folder).arg(action).args(&self.options);
+        command.arg(format!("--work={library}")).arg(joined("--workdir=", own));
+        let names = self.libraries.iter().map(|(name, _)| name).filter(|&name| name != library);
+        command.args(names.map(|name| joined("-P", &others.join(name))));
         command
+    }
+
+    /// Lists the files that the design has opened for reading, each ended by a zero byte.
+    pub fn data_files(&self) -> PathBuf {
+        self.scratch("reads")
     }
 
     pub fn scratch(&self, name: &str) -> PathBuf {
@@ -105,9 +143,9 @@ impl<'a> Ghdl<'a> {
     }
 
     /// Feeds `key` all that decides what GHDL makes of the sources, data files aside.
-    pub fn identify(&self, key: &mut CacheKey) -> Result<()> {
+    fn identify(&self, key: &mut CacheKey) -> Result<()> {
         key.add(&self.program.identity).add(self.options.join("\0")).add(self.generics().join("\0"));
-        key.add(&self.sources.top.value);
+        key.add(&self.sources.top.value).add(format!("{:?}", self.libraries.iter().collect::<Vec<_>>()));
         self.files.iter().try_for_each(|file| key.add_file(file).map(drop))
     }
 
@@ -123,14 +161,18 @@ impl<'a> Ghdl<'a> {
 
     /// From now on the syntax tree and the netlist are those of rewritten copies.
     pub fn rewrite(&mut self, rewrites: &[(Position, Rewrite)], pragmas: Pragmas) -> Result<()> {
-        self.copies = self.files.iter().map(|file| joined(self.scratch("copies"), file).into()).collect();
-        self.files.iter().zip(&self.copies).try_for_each(|(file, copy)| rewrite::copy(file, copy, rewrites, pragmas))
+        self.rewritten = true;
+        self.files.iter().try_for_each(|file| rewrite::copy(file, &self.copy(file), rewrites, pragmas))
     }
 
-    /// Runs `command` on the copies, which its output then names as the files that they stand for.
-    fn run_on_copies(&self, mut command: Command, last: &[&str]) -> Result<Finished> {
-        let mut finished = run(command.args(&self.copies).args(last), LIMIT)?;
-        if self.copies != self.files {
+    fn copy(&self, file: &Path) -> PathBuf {
+        if self.rewritten { joined(self.scratch("copies"), file).into() } else { file.into() }
+    }
+
+    /// Runs a command on the copies, which its output then names as the files that they stand for.
+    fn run_on_copies(&self, command: &mut Command) -> Result<Finished> {
+        let mut finished = run(command, LIMIT)?;
+        if self.rewritten {
             let folder = self.scratch("copies").to_string_lossy().into_owned();
             finished.stdout = finished.stdout.replace(&folder, "");
             finished.stderr = finished.stderr.replace(&folder, "");
@@ -138,24 +180,29 @@ impl<'a> Ghdl<'a> {
         Ok(finished)
     }
 
-    /// The analysed syntax tree, as XML.
-    pub fn syntax_tree(&self) -> Result<String> {
-        let finished = self.run_on_copies(self.command("--file-to-xml", "empty")?, &[])?;
-        Ok(complain(finished, "GHDL cannot print the design's syntax tree")?.stdout)
+    /// The analysed syntax tree of each library, as XML.
+    pub fn syntax_trees(&self) -> impl Iterator<Item = Result<String>> {
+        self.needed().map(|(library, files)| {
+            let mut command = self.command_afresh(library, "--file-to-xml");
+            let finished = self.run_on_copies(command.args(files.iter().map(|file| self.copy(file))))?;
+            Ok(complain(finished, NO_TREE)?.stdout)
+        })
     }
 
-    /// Passes `read` the same, as it is printed: it is hundreds of times the size of the sources.
-    pub fn stream_syntax_tree(&self, mut read: impl FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<()> {
+    /// Passes `read` each tree as it is printed: it is hundreds of times the size of the sources.
+    pub fn stream_syntax_trees(&self, mut read: impl FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<()> {
         let log = self.scratch("syntax.log");
-        let mut command = self.command("--file-to-xml", "empty")?;
-        command.args(&self.files).stdin(Stdio::null()).stdout(Stdio::piped());
-        let mut group = Group::spawn(command.stderr(File::create(&log).on("create", &log)?))?;
-        let pipe = group.child.stdout.take().ok_or_else(|| Error::bug("GHDL has no output"))?;
-        read(&mut BufReader::with_capacity(1 << 16, pipe)).on("read the output of", Path::new("ghdl"))?;
-        let status = group.wait()?;
-        let stderr = String::from_utf8_lossy(&fs::read(&log).on("read", &log)?).into_owned();
-        complain(Finished { status, stdout: String::new(), stderr }, "GHDL cannot print the design's syntax tree")
-            .map(drop)
+        for (library, files) in self.needed() {
+            let mut command = self.command_afresh(library, "--file-to-xml");
+            command.args(files).stdin(Stdio::null()).stdout(Stdio::piped());
+            let mut group = Group::spawn(command.stderr(File::create(&log).on("create", &log)?))?;
+            let pipe = group.child.stdout.take().ok_or_else(|| Error::bug("GHDL has no output"))?;
+            read(&mut BufReader::with_capacity(1 << 16, pipe)).on("read the output of", Path::new("ghdl"))?;
+            let status = group.wait()?;
+            let stderr = String::from_utf8_lossy(&fs::read(&log).on("read", &log)?).into_owned();
+            complain(Finished { status, stdout: String::new(), stderr }, NO_TREE)?;
+        }
+        Ok(())
     }
 
     /// The netlist, before the passes that drop unread registers and merge them into memories.
@@ -167,10 +214,14 @@ impl<'a> Ghdl<'a> {
     }
 
     fn run_synthesis(&self, flags: &[&str]) -> Result<Finished> {
-        let mut command = self.command("--synth", "empty")?;
+        let mut command = self.command_afresh(&self.libraries.work, "--synth");
         command.args(["--out=dump", "--latches", "-dc", "-dm2", "-de"]).args(flags).args(self.generics());
         self.forbid_writing(&mut command)?;
-        self.run_on_copies(command, &["-e", &self.sources.top.value])
+        let several = self.needed().count() > 1;
+        for (library, files) in self.needed() {
+            command.args(several.then(|| format!("--work={library}"))).args(files.iter().map(|file| self.copy(file)));
+        }
+        self.run_on_copies(command.args(["-e", &self.sources.top.value]))
     }
 
     /// A crash of synthesis names no line of the design: this adds the last that it worked on.
@@ -195,8 +246,8 @@ impl<'a> Ghdl<'a> {
         self.identify(&mut key)?;
         let entry = key.entry(|entry| {
             let failed = "GHDL cannot elaborate the design";
-            complain(run(self.command_in("-i", entry).args(&self.files), LIMIT)?, failed)?;
-            let mut make = self.command_in("-m", entry);
+            self.import(entry, failed, |file| self.files.contains(file).then(|| file.into()))?;
+            let mut make = self.command_for(&self.libraries.work, "-m", entry);
             if !in_memory {
                 make.arg("-o").arg(entry.join(EXECUTABLE));
             }
@@ -204,12 +255,12 @@ impl<'a> Ghdl<'a> {
         })?;
         let mut command = Command::new(entry.join(EXECUTABLE));
         if in_memory {
-            command = self.command_in("-r", &entry);
+            command = self.command_for(&self.libraries.work, "-r", &entry);
             command.args(self.jit_flag()).arg(&self.sources.top.value);
         }
         command.args(self.generics()).arg("--ieee-asserts=disable");
         let arguments = command.get_args().map(OsString::from).collect();
-        Ok(VhdlProgram { path: command.get_program().into(), arguments, folder: self.sources.folder.clone() })
+        Ok(VhdlProgram { path: command.get_program().into(), arguments, folder: self.sources.folder.clone(), entry })
     }
 
     /// The command that runs the simulation with the VPI module `source`.
@@ -230,7 +281,7 @@ impl<'a> Ghdl<'a> {
         // LD_PRELOAD takes no path with a space in it.
         let mut path = OsString::from(self.shared_object(include_str!("cxx/no_writing.cpp"), NAME)?);
         path.extend(std::env::var_os("LD_LIBRARY_PATH").map(|others| joined(":", Path::new(&others))));
-        command.env("LD_LIBRARY_PATH", path).env("LD_PRELOAD", NAME);
+        command.env("LD_LIBRARY_PATH", path).env("LD_PRELOAD", NAME).env("CAMPAIGN_READS", self.data_files());
         Ok(())
     }
 
@@ -257,24 +308,6 @@ pub fn joined(option: impl Into<OsString>, path: &Path) -> OsString {
     let mut text = option.into();
     text.push(path);
     text
-}
-
-/// The one library that the sources name and GHDL lacks: the name under which they expect to be analysed.
-fn own_library(sources: &Sources) -> Result<Option<String>> {
-    if sources.flags.iter().any(|flag| flag.starts_with("--work=") || flag.starts_with("-P")) {
-        return Ok(None);
-    }
-    let clause = Regex::new(r"(?m)(?:^|;)\s*library\s+([\w\s,]+);").map_err(|cause| Error::bug(cause.to_string()))?;
-    let mut names = Vec::new();
-    for file in &sources.files {
-        let text = String::from_utf8_lossy(&fs::read(file).on("read", file)?).to_lowercase();
-        for found in clause.captures_iter(&text) {
-            names.extend(found[1].split(',').map(|name| name.trim().to_owned()));
-        }
-    }
-    names.retain(|name| !["ieee", "std", "work"].contains(&name.as_str()));
-    // A test bench among the files may name others, less often.
-    Ok(names.iter().max_by_key(|&name| names.iter().filter(|&other| other == name).count()).cloned())
 }
 
 /// Turns a failure into an error that quotes GHDL, without the warnings that would bury the cause.

@@ -1,6 +1,7 @@
 //! VHDL to Verilog, under the source's names. GHDL turns each process into plain selections and
 //! operators; what is stored, and how it is printed, is decided here. See `docs/vhdl.md`.
 
+mod cache;
 mod circuit;
 mod dump;
 mod flatten;
@@ -8,6 +9,7 @@ mod gates;
 mod ghdl;
 mod graph;
 mod indices;
+mod libraries;
 mod memory;
 mod native;
 mod objects;
@@ -46,12 +48,12 @@ const STACK_BYTES: usize = 1 << 30;
 
 /// For Verilator.
 pub fn elaborate(sources: &Sources) -> Result<Design> {
-    on_deep_stack(|| translate(sources))
+    on_deep_stack(|| cache::cached("vhdl-translated", sources, translate))
 }
 
 /// For GHDL itself: nothing is synthesised.
 pub fn native(sources: &Sources) -> Result<Design> {
-    on_deep_stack(|| native::design(&Ghdl::analyse(sources)?))
+    on_deep_stack(|| cache::cached("vhdl-native", sources, |ghdl| native::design(ghdl)))
 }
 
 fn on_deep_stack(read: impl FnOnce() -> Result<Design> + Send) -> Result<Design> {
@@ -62,18 +64,17 @@ fn on_deep_stack(read: impl FnOnce() -> Result<Design> + Send) -> Result<Design>
     })
 }
 
-fn translate(sources: &Sources) -> Result<Design> {
-    let mut ghdl = Ghdl::analyse(sources)?;
-    let mut syntax = Syntax::read(&ghdl)?;
-    syntax.check_generics(&ghdl)?;
+fn translate(ghdl: &mut Ghdl) -> Result<Design> {
+    let mut syntax = Syntax::read(ghdl)?;
+    syntax.check_generics(ghdl)?;
     let has_pragmas = rewrite::has_pragmas(&ghdl.files)?;
     let rewrites = std::mem::take(&mut syntax.rewrites);
     let mut attempt = |pragmas| {
         ghdl.rewrite(&rewrites, pragmas)?;
         if !rewrites.is_empty() {
-            syntax = Syntax::read(&ghdl)?;
+            syntax = Syntax::read(ghdl)?;
         }
-        convert(&ghdl, &syntax)
+        convert(ghdl, &syntax)
     };
     // The simulation is the reference, so code that only it sees is kept where synthesis can take it.
     let whole = has_pragmas.then(|| attempt(Pragmas::Ignored).ok()).flatten();

@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use serde::{Deserialize, Serialize};
+
 use super::ghdl::{LIMIT, joined};
 use crate::error::Result;
 use crate::tool::{Program, run};
@@ -11,10 +13,13 @@ use crate::tool::{Program, run};
 /// Walks a simulation's objects. Every VPI module uses it, so all number the objects alike.
 pub const RTI_HEADER: &str = include_str!("cxx/rti.hpp");
 
+#[derive(Serialize, Deserialize)]
 pub struct VhdlProgram {
     pub(super) path: PathBuf,
     pub(super) arguments: Vec<OsString>,
     pub(super) folder: PathBuf,
+    /// Where it is built, in the cache.
+    pub(super) entry: PathBuf,
 }
 
 impl VhdlProgram {

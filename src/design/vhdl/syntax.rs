@@ -9,6 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::ghdl::Ghdl;
 use super::rewrite::Rewrite;
+use crate::config::Sources;
 use crate::error::{Error, Result, did_you_mean};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -128,6 +129,8 @@ type Unlisted = (Position, Vec<String>, Vec<(String, String)>);
 #[derive(Default)]
 struct Reading {
     syntax: Syntax,
+    /// How many are read. Each numbers its nodes anew.
+    trees: usize,
     files: HashSet<Rc<str>>,
     definitions: HashMap<String, String>,
     calls: Vec<(Position, String)>,
@@ -147,53 +150,64 @@ struct Reading {
 
 impl Syntax {
     pub fn read(ghdl: &Ghdl) -> Result<Self> {
-        let xml = ghdl.syntax_tree()?;
         let mut reading = Reading::default();
-        let mut reader = Reader::from_str(&xml);
+        for xml in ghdl.syntax_trees() {
+            reading.read(&xml?)?;
+            reading.trees += 1;
+        }
+        Ok(reading.finish())
+    }
+
+    pub fn check_generics(&self, ghdl: &Ghdl) -> Result<()> {
+        // Where the top is a configuration, GHDL does the checking.
+        let top = self.entities.get(&ghdl.sources.top.value.to_lowercase());
+        top.map_or(Ok(()), |top| check_generics(ghdl.sources, &top.generics))
+    }
+}
+
+/// `known` are those of the top.
+pub fn check_generics(sources: &Sources, known: &[String]) -> Result<()> {
+    for (name, _) in &sources.parameters {
+        if !known.contains(&name.value.to_lowercase()) {
+            let help = did_you_mean(&name.value, known).unwrap_or("remove it from `parameters`".into());
+            return Err(name.error(format!("`{}` has no generic `{}`", sources.top.value, name.value)).help(help));
+        }
+    }
+    Ok(())
+}
+
+impl Reading {
+    fn read(&mut self, xml: &str) -> Result<()> {
+        let mut reader = Reader::from_str(xml);
         let mut open = vec![Node::default()];
         loop {
             let event = reader.read_event().map_err(|cause| Error::bug(format!("cannot read GHDL's XML: {cause}")))?;
             if let Event::Start(start) | Event::Empty(start) = &event {
-                open.push(reading.open(start));
+                open.push(self.open(start));
             }
             match event {
                 Event::Empty(_) | Event::End(_) => {
                     if let (Some(node), Some(parent)) = (open.pop(), open.last_mut()) {
-                        parent.children.push(reading.close(node));
+                        parent.children.push(self.close(node));
                     }
                 }
-                Event::Eof => return Ok(reading.finish()),
+                Event::Eof => return Ok(()),
                 _ => {}
             }
         }
     }
 
-    pub fn check_generics(&self, ghdl: &Ghdl) -> Result<()> {
-        let top = &ghdl.sources.top.value;
-        // Where the top is a configuration, GHDL does the checking.
-        let Some(Interface { generics: known, .. }) = self.entities.get(&top.to_lowercase()) else { return Ok(()) };
-        for (name, _) in &ghdl.sources.parameters {
-            if !known.contains(&name.value.to_lowercase()) {
-                let help = did_you_mean(&name.value, known).unwrap_or("remove it from `parameters`".into());
-                return Err(name.error(format!("`{top}` has no generic `{}`", name.value)).help(help));
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Reading {
     fn open(&mut self, start: &BytesStart) -> Node {
         let mut node = Node { tag: start.name().0.into(), ..Node::default() };
         let (mut file, mut line, mut column) = (None, 0, 0);
         for attribute in start.attributes().with_checks(false).flatten() {
             let value = &*attribute.value;
             match attribute.key.0 {
-                "id" => node.id = value.into(),
+                "id" => node.id = format!("{}.{value}", self.trees),
                 "kind" => node.kind = value.into(),
                 "identifier" => node.identifier = value.into(),
                 "mode" => node.inout = value == "inout",
-                "ref" => node.target = value.into(),
+                "ref" => node.target = format!("{}.{value}", self.trees),
                 "line" => line = value.parse().unwrap_or(0),
                 "col" => column = value.parse().unwrap_or(0),
                 "file" => {
@@ -297,6 +311,9 @@ impl Reading {
                 self.syntax.cut_off.insert(position);
             }
         }
+        // A library's tree repeats the units that it uses from others.
+        let mut seen = HashSet::new();
+        self.syntax.rewrites.retain(|(position, _)| seen.insert(position.clone()));
         self.syntax
     }
 }

@@ -26,14 +26,19 @@ use super::ghdl::Ghdl;
 use super::objects::{Hierarchy, Kind, Object, ScopeKind, Source, Type};
 use super::signals::Naming;
 use super::spelling::Spelling;
+use super::syntax::check_generics;
 use crate::config::Language;
 use crate::design::{BitSet, Design, Role, Rtl, Storage, Stored};
 use crate::error::Result;
 
 pub fn design(ghdl: &Ghdl) -> Result<Design> {
-    let hierarchy = Hierarchy::elaborate(ghdl)?;
     let mut tree = Tree::default();
-    ghdl.stream_syntax_tree(|xml| tree.read(xml))?;
+    ghdl.stream_syntax_trees(|xml| tree.read(xml))?;
+    let mut entities = tree.nodes().filter(|node| node.kind() == "entity_declaration");
+    if let Some(top) = entities.rfind(|entity| entity.name().eq_ignore_ascii_case(&ghdl.sources.top.value)) {
+        check_generics(ghdl.sources, &top.all("generic_chain").map(|it| it.name().into()).collect::<Vec<_>>())?;
+    }
+    let hierarchy = Hierarchy::elaborate(ghdl)?;
     let (model, mut gaps) = (Model::new(&hierarchy), Gaps::new(&hierarchy));
     let sorter = Sorter::new(&model, &tree, &mut gaps);
     note_packages(ghdl, &tree, &mut gaps);

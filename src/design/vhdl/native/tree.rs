@@ -122,7 +122,7 @@ impl Tree {
         self.words.len() as Word - 1
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Node<'_>> {
         (0..self.entries.len() as u32).map(|id| Node { tree: self, id })
     }
 }
