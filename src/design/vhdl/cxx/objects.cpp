@@ -91,7 +91,7 @@ std::string constant_text(const std::function<rti::Object()>& describe) {
     guard.sa_flags = SA_NODEFER | SA_RESETHAND;
     sigaction(SIGSEGV, &guard, &before);
     const rti::Object constant = describe();
-    const bool small = constant.type.bytes <= MOST_CONSTANT_BYTES && constant.type.length <= MOST_CONSTANT_BYTES;
+    const bool small = constant.type.bytes <= MOST_CONSTANT_BYTES;
     const std::string text = small ? value_text(constant.type, constant.address) : R"("fixed")";
     sigaction(SIGSEGV, &before, nullptr);
     return text;

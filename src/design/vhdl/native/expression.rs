@@ -13,7 +13,9 @@ impl<'a> Walk<'a> {
         let node = expression.meaning();
         let Some(place) = self.place(node) else { return self.computed(node) };
         self.read(&place);
-        let known = self.model.is_variable(place.object) && place.precision == Precision::Exact;
+        // Another process may change what is declared outside this one.
+        let own = self.model.hierarchy.objects[place.object].scope == self.scope;
+        let known = own && place.precision == Precision::Exact;
         if known { self.computed(node) } else { Value::Varying }
     }
 

@@ -181,6 +181,7 @@ impl<'a> Walk<'a> {
     }
 
     fn count(&mut self, node: Node<'a>, parameter: Node<'a>) {
+        let waits = self.effects.waits.len();
         match self.span(parameter) {
             Ok(span) if span.length() <= if self.has_fuel() { MOST_PASSES } else { 1 } => {
                 for index in span.indices() {
@@ -193,6 +194,9 @@ impl<'a> Walk<'a> {
                 self.set_variable(parameter, index.clone());
                 self.settle(|walk| walk.branch(&index, |walk| walk.pass(node), |_| {}));
             }
+        }
+        if self.effects.waits.len() > waits {
+            self.effects.waits.insert(node.id);
         }
     }
 

@@ -46,7 +46,7 @@ pub struct Effects {
     pub indexed: BTreeSet<usize>,
     /// Signals that are read between edges.
     pub sensed: BTreeSet<usize>,
-    /// The `wait` statements after which it goes on.
+    /// The `wait` statements after which it goes on, and the `for` loops that count them.
     pub waits: BTreeSet<u32>,
     pub waits_for_time: bool,
     pub waits_for_ever: bool,

@@ -16,7 +16,7 @@ pub fn assert_same_sites(sources: &Sources, translated: &Design) {
         };
         signals.map(line).collect::<BTreeSet<_>>()
     });
-    let only = |a: &BTreeSet<String>, b| a.difference(b).map(|line| format!("{line:.200}\n")).collect::<String>();
+    let only = |a: &BTreeSet<String>, b| a.difference(b).map(|line| format!("{line:.2000}\n")).collect::<String>();
     assert!(native == translated, "native:\n{}translated:\n{}", only(&native, &translated), only(&translated, &native));
 }
 
