@@ -5,7 +5,7 @@ mod event;
 mod inject;
 mod plan;
 mod pool;
-mod replay;
+mod recording;
 mod resolve;
 mod sites;
 mod stimulus;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::resolve::{Names, one_bit};
-use super::{Events, replay};
+use super::{Events, recording};
 use crate::config::{Campaign, Input, Moment, Workload};
 use crate::design::{Bit, BitSet};
 use crate::engine::{Drive, Stimulus};
@@ -65,8 +65,8 @@ pub fn drive(
 
     let mut length = None;
     if let Some(recording) = &workload.stimulus {
-        let wanted = replay::Wanted { names, clock, inputs: &wiring.free, all_needed: others.is_empty() };
-        let replay = replay::read(recording, &wanted, events)?;
+        let wanted = recording::Wanted { names, clock, inputs: &wiring.free, all_needed: others.is_empty() };
+        let replay = recording::read(recording, &wanted, events)?;
         wiring.free = wiring.free.difference(&replay.inputs);
         wiring.stimulus.changes.extend(replay.changes);
         length = Some(Located { value: Moment::Cycles(replay.edges), place: recording.file.place.clone() });
