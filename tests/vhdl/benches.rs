@@ -79,3 +79,23 @@ fn times_count_in_the_benchs_own_clock() {
     assert_eq!(verdicts, ["sdc@2", "sdc@3"]);
     assert_eq!(project.summary("out")["golden"]["cycles"], 5);
 }
+
+#[test]
+fn a_rise_at_time_zero_is_edge_0_and_a_start_at_1_is_none() {
+    let design = "library ieee; use ieee.std_logic_1164.all;
+    entity tb is end;
+    architecture a of tb is
+      signal clk : std_logic := 'X'; signal edges : natural range 0 to 7;
+    begin
+      process begin clk <= '1'; wait for 5 ns; clk <= '0'; wait for 5 ns; end process;
+      edges <= edges + 1 when rising_edge(clk);
+    end;";
+    let file = "[design]\nsources = \"tb.vhd\"\ntop = \"tb\"\n[workload]\nclock = \"clk\"\ndone = \"edges[2]\"\n\
+                [[target]]\nsites = \"edges\"\ncount = 1";
+    for first in ["'0'", "'1'", "'U'"] {
+        let project = Project::new(&[("tb.vhd", &design.replace("'X'", first)), ("campaign.toml", file)]);
+        project.run(&[]);
+        // The design and the campaign have both counted four edges.
+        assert_eq!(project.summary("out")["golden"]["cycles"], 4, "from {first}");
+    }
+}

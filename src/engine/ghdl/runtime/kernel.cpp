@@ -71,6 +71,14 @@ public:
         resume(cbReadWriteSynch, 0);
     }
 
+    bool roseAtStart(Bit bit) override {
+        const Scalar clock = scalar(bit);
+        if (!clock.signal || !clock.cell().isOne()) return false;
+        Cell before = clock.cell();
+        before.byte = reinterpret_cast<std::uint8_t*>(&clock.signal->last);
+        return before.isKnown() && !before.isOne();
+    }
+
     void settle() override {
         for (int round = 0; !status.ended(); ++round) {
             hold();

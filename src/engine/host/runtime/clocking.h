@@ -54,15 +54,14 @@ private:
 template <class K>
 class FollowedClock final : public Simulator {
 public:
-    FollowedClock(K& kernel, Pin clock) : Simulator(kernel), own(kernel), clock(clock.cell) {}
+    FollowedClock(K& kernel, Pin clock) : Simulator(kernel), own(kernel), bit(clock.bit), clock(clock.cell) {}
 
     void start() override {
         struct : Observer {
             void sample() override {}
         } nobody;
         own.start(nullptr);
-        // A clock that starts at 1 has had no edge yet.
-        complete(0, nobody);
+        if (!own.roseAtStart(bit)) complete(0, nobody);
     }
 
     void edge(Word) override {
@@ -89,6 +88,7 @@ public:
 
 private:
     K& own;
+    const Bit bit;
     const Cell clock;
     Status atEdge;
     bool risen = false;

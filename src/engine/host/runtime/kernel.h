@@ -73,6 +73,8 @@ public:
     virtual void drive(const Pin& input, bool value) = 0;
     // Runs time zero. `reset`, if there is one, counts as having just taken its value.
     virtual void start(const Pin* reset) = 0;
+    // After `start`: whether the bit rose from 0 during time zero.
+    virtual bool roseAtStart(Bit bit) = 0;
     // Runs until nothing more happens at this time.
     virtual void settle() = 0;
     // Runs everything before `time`, and stops there.

@@ -82,6 +82,9 @@ public:
         if (reset || !timed) status.failed = failed || status.broken;
     }
 
+    // With two states, that cannot be told from starting at 1.
+    bool roseAtStart(Bit) override { return false; }
+
     void settle() override {
         if (status.ended()) return;
         guard([&] {
