@@ -1,5 +1,6 @@
 //! A campaign from start to end: sites, build, golden, faults, search, record. It prints nothing.
 
+mod doubts;
 pub mod draft;
 mod event;
 mod inject;
@@ -44,6 +45,7 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
     let catalog = Catalog::new(&design);
     let (experiment, length) = resolve::experiment(campaign, &catalog, events)?;
     let mut targets = resolve::targets(campaign, &catalog)?;
+    doubts::about_inputs(campaign, &catalog, &experiment).iter().for_each(|doubt| events(Event::Warning(doubt)));
     events(Event::Stage("Building the simulation"));
     let mut engine = engine::build(campaign.simulator, &catalog, &experiment, options.jobs)?;
     let build = started.elapsed();

@@ -4,6 +4,7 @@
 mod common;
 
 mod benches;
+mod doubts;
 mod init;
 mod inputs;
 mod recordings;

@@ -1,7 +1,8 @@
-//! A first look at sources whose top is not known yet, for `campaign init`.
+//! A first look at the sources, for the guesses of `campaign init` and the warnings about a set-up.
 //!
 //! It reads the text alone, with no preprocessor and no compiler, so all that it finds is a guess.
 
+pub mod names;
 mod needs;
 mod tokens;
 mod unit;

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::text::{Draft, inline_table, list, quoted};
+use crate::design::survey::names::{ACTIVE_LOW, CLOCK, RESET, domain};
 use crate::design::survey::{Survey, Unit, Use, Uses, fold, pattern};
 use crate::design::{Catalog, Role, Signal};
 use crate::error::{Error, Result};
@@ -13,13 +14,6 @@ use crate::time::Cycle;
 
 pub const RESET_CYCLES: Cycle = 4;
 
-static CLOCK: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"(?i)(clk|clock|(^|_)ck)(_?(i|in|p|[0-9]+\w*))?$|^(clk|clock)"));
-static RESET: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"(?i)reset|(^|_|sys|hw|sw)[aihnps]{0,2}rst|^(i_)?n?(res|por|clrn)(_?[nbi]+)?$"));
-static ACTIVE_LOW: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?i)(rst|reset|res|por|clr)\w*?_?(n|_b|_l|_x)(_?i|_in)?$|(rst|reset)b|(^|_)n_?(rst|res)")
-});
 static DONE: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
         r"(?i)^(o_|sim_|test_|tb_|all_|ap_)?(done|finish(ed)?|halt(ed)?|complete(d)?|end_of_\w+|end_?sim)(_o|_out)?$",
@@ -129,6 +123,10 @@ impl<'a> Guesser<'a> {
         let grounds = match self.use_of(clock).clocks {
             0 => "by its name".into(),
             _ if others.is_empty() => "it clocks the registers".into(),
+            _ if clock.role == Role::Input => format!(
+                "it clocks the most processes. Only one clock is driven: {} needs a test bench to run as one",
+                others.join(", ")
+            ),
             _ => format!("it clocks the most processes; other clocks: {}", others.join(", ")),
         };
         draft.guess("workload", "clock", quoted(&clock.name), grounds);
@@ -138,6 +136,7 @@ impl<'a> Guesser<'a> {
     /// Each with its active level and the grounds, the likeliest first.
     fn resets(&self, clock: &Signal) -> Vec<(&'a Signal, bool, &'static str)> {
         let mut found = Vec::new();
+        let several_clocks = self.controls().filter(|signal| self.use_of(signal).clocks > 0).count() > 1;
         for signal in self.controls().filter(|signal| signal.name != clock.name) {
             let Use { resets_at_once, resets_on_edge, chooses_constants, .. } = self.use_of(signal);
             let (named, at_once) = (RESET.is_match(&signal.name), resets_at_once != [0, 0]);
@@ -154,14 +153,16 @@ impl<'a> Guesser<'a> {
                 (false, true) => (high > low, "at this level it resets registers at once"),
                 (false, false) => (high > low, "at this level it loads registers with constants"),
             };
-            found.push(((named, at_once, low.max(high), Reverse(signal.name.len())), (signal, active, grounds)));
+            let paired = several_clocks && domain(&signal.name) == domain(&clock.name);
+            found
+                .push(((paired, named, at_once, low.max(high), Reverse(signal.name.len())), (signal, active, grounds)));
         }
         found.sort_by_key(|(rank, _)| Reverse(*rank));
         // Beside a true reset, an input that loads constants is part of the workload.
         let kept = found
             .into_iter()
             .enumerate()
-            .filter(|(index, ((named, at_once, ..), _))| *index == 0 || *named || *at_once);
+            .filter(|(index, ((_, named, at_once, ..), _))| *index == 0 || *named || *at_once);
         kept.map(|(_, (_, reset))| reset).collect()
     }
 
@@ -219,7 +220,12 @@ pub fn set_inputs(draft: &mut Draft, open: &Open, grounds: &str) {
         (true, false) => draft.guess("workload", "inputs", inline_table(&[rest]), grounds),
         (false, _) => {
             let entries = [&open.held[..], &[rest]].concat();
-            draft.guess("workload", "inputs", inline_table(&entries), format!("other resets stay off; {grounds}"));
+            let held: Vec<String> = open.held.iter().map(|(name, _)| format!("`{name}`")).collect();
+            let limit = format!(
+                "only one reset is driven, so registers that depend on {} are never reset without a test bench",
+                held.join(" or ")
+            );
+            draft.guess("workload", "inputs", inline_table(&entries), format!("{limit}; {grounds}"));
         }
     }
 }

@@ -159,5 +159,5 @@ fn complete(draft: &mut Draft, survey: &Survey, top: &Unit, jobs: usize, events:
     let mut open = Guesser::new(survey, top, &catalog).fill(draft)?;
     let failures = survey.beneath(top).into_iter().flat_map(Unit::failures).collect();
     let trial = Trial { catalog: &catalog, failures, jobs, events };
-    Ok(trial.settle(draft, &mut open).err().map(|error| draft.unplaced(error)))
+    Ok(trial.settle(draft, &mut open).and_then(|()| trial.warn(draft)).err().map(|error| draft.unplaced(error)))
 }
