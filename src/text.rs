@@ -1,4 +1,4 @@
-//! Reading a user's text file, however it was saved.
+//! Reading a user's text file, however it was saved, and counting in words.
 
 use std::fs::File;
 use std::io::Read;
@@ -44,6 +44,11 @@ fn decode(bytes: &[u8]) -> String {
         }
     };
     wide.decode_with_bom_removal(bytes).0.into_owned()
+}
+
+/// `1 fault`, `1,000 faults`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(number), if number == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::RangedU64ValueParser;
 
 use super::Answer;
-use crate::config::{Campaign, Count, MOST_FAULTS, Simulator, Strategy};
+use crate::config::{Campaign, Count, Language, MOST_FAULTS, Simulator, Strategy};
 use crate::error::{Error, Result};
 use crate::report::Progress;
 use crate::{driver, report};
@@ -29,12 +29,20 @@ pub struct Arguments {
     /// What executes the runs
     #[arg(long, value_name = "S", ignore_case = true)]
     simulator: Option<Simulator>,
-    /// Faults for each target
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_FAULTS))]
-    count: Option<u64>,
+    /// Faults for each target, or `all` for every site in every cycle
+    #[arg(long, value_name = "N", value_parser = count)]
+    count: Option<Count>,
     /// Inject the faults of this list, and draw none
     #[arg(long, value_name = "LIST.csv", conflicts_with = "count")]
     faults: Option<PathBuf>,
+}
+
+fn count(text: &str) -> std::result::Result<Count, String> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(Count::All);
+    }
+    let number = text.parse().ok().filter(|number| (1..=MOST_FAULTS).contains(number));
+    number.map(Count::Drawn).ok_or_else(|| format!("write a number from 1 to {MOST_FAULTS}, or `all`"))
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer> {
@@ -43,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
     campaign.strategy = arguments.strategy.unwrap_or(campaign.strategy);
     campaign.simulator = arguments.simulator.unwrap_or(campaign.simulator);
     for target in &mut campaign.targets {
-        target.count = arguments.count.map_or(target.count, Count::Drawn);
+        target.count = arguments.count.unwrap_or(target.count);
     }
     let options = driver::Options {
         out: arguments.out.clone().unwrap_or_else(|| format!("{}.out", campaign.name).into()),
@@ -57,6 +65,10 @@ pub fn run(arguments: &Arguments) -> Result<Answer> {
 }
 
 pub fn find(file: &Path) -> Result<PathBuf> {
+    if Language::of(file).is_some() {
+        return Err(Error::input(format!("{} is a source file, not a campaign file", file.display()))
+            .help(format!("`campaign init {}` writes a campaign file for it", file.display())));
+    }
     let mut places = vec![file.to_owned()];
     if file.components().count() == 1 {
         places.push(Path::new("campaigns").join(file));

@@ -167,6 +167,11 @@ impl<'a> Value<'a> {
         Table { title: format!("[{}]", self.key.value), place: self.place.clone(), entries: self.entries()? }.only(keys)
     }
 
+    /// A table that is the value of a key, and no section.
+    pub fn inline_table(&self, keys: &[&str]) -> Result<Table<'a>> {
+        Table { title: format!("`{}`", self.key.value), place: self.place.clone(), entries: self.entries()? }.only(keys)
+    }
+
     pub fn name(&self) -> Located<String> {
         Located { value: self.key.value.to_owned(), place: self.key.place.clone() }
     }

@@ -140,13 +140,15 @@ fn length(value: &Value) -> Result<Time> {
 
 impl Reset {
     fn read(value: &Value) -> Result<Self> {
-        let table = value.table(&["signal", "active", "cycles"])?;
-        let active = table.required("active")?;
+        let table = value.inline_table(&["signal", "active", "cycles"])?;
+        let help = "it needs all three keys, as in reset = { signal = \"rstn\", active = 0, cycles = 4 }";
+        let required = |key| table.required(key).map_err(|error| error.help(help));
+        let active = required("active")?;
         let level = active.toml.as_bool().map(i128::from).or(active.integer()).filter(|level| (0..=1).contains(level));
         Ok(Self {
-            signal: table.required("signal")?.text()?,
+            signal: required("signal")?.text()?,
             active: level.ok_or_else(|| active.expected("0 or 1"))? == 1,
-            cycles: table.required("cycles")?.count()?,
+            cycles: required("cycles")?.count()?,
         })
     }
 }
@@ -194,7 +196,7 @@ impl Recording {
         let (file, scope) = if value.toml.as_str().is_some() {
             (value.text()?, None)
         } else {
-            let table = value.table(&["file", "scope"])?;
+            let table = value.inline_table(&["file", "scope"])?;
             (table.required("file")?.text()?, table.optional("scope", Value::text)?)
         };
         Ok(Self { file: Located { value: files::existing_file(&file, folder)?, place: file.place }, scope })

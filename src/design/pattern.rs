@@ -19,6 +19,7 @@ impl Catalog<'_> {
     fn descend(&self, shape: &Shape, start: u64, rest: &str) -> Option<Range<u64>> {
         match shape {
             _ if rest.is_empty() => Some(start..start + shape.bits()),
+            _ if is_whole_range(shape, rest, self.ignores_case()) => Some(start..start + shape.bits()),
             Shape::Bit => None,
             Shape::Array { indices, element } => {
                 let (index, rest) = rest.strip_prefix('[')?.split_once(']')?;
@@ -68,6 +69,16 @@ impl Catalog<'_> {
             names.extend(scopes.map(|scope| format!("{scope}{wildcard}")));
             add_fields(&signal.shape, signal.name.clone(), &mut names);
         }
+        if let Some(open) = wrong.split_once(':').and_then(|(before, _)| before.rfind('[')) {
+            let stem = &wrong[..open];
+            if self.lookup(wrong).is_none() && !self.select(stem).is_empty() {
+                return Some(format!(
+                    "a range must be the whole declared one, and follow a name with no `*`: write `{stem}` for all \
+                     of it, or list each index, as in `{}]`",
+                    wrong.split(':').next().unwrap_or_default()
+                ));
+            }
+        }
         // A right name with a wrong index is best answered with the indices that it has.
         let (stem, _) = wrong.rsplit_once('[').unwrap_or_default();
         if let Some(bits) = self.lookup(stem).filter(|bits| !bits.is_empty() && self.lookup(wrong).is_none()) {
@@ -80,6 +91,17 @@ impl Catalog<'_> {
         }
         did_you_mean(wrong, names)
     }
+}
+
+/// Whether `rest` is only the declared ranges of the shape, such as `[0:7][31:0]`, each either way round.
+fn is_whole_range(shape: &Shape, rest: &str, ignore_case: bool) -> bool {
+    let Shape::Array { indices, element } = shape else { return false };
+    let Some((range, rest)) = rest.strip_prefix('[').and_then(|rest| rest.split_once(']')) else { return false };
+    let Some((left, right)) = range.split_once(':') else { return false };
+    let same = |a: &str, b: &str| a == b || ignore_case && a.eq_ignore_ascii_case(b);
+    let [first, last] = indices.ends();
+    (same(left, &last) && same(right, &first) || same(left, &first) && same(right, &last))
+        && (rest.is_empty() || is_whole_range(element, rest, ignore_case))
 }
 
 fn add_fields(shape: &Shape, name: String, names: &mut std::collections::BTreeSet<String>) {

@@ -41,6 +41,14 @@ impl Indices {
         }
     }
 
+    /// The indices at the first and at the last offset.
+    pub fn ends(&self) -> [String; 2] {
+        match self {
+            Self::Range { first, last } => [first, last].map(i64::to_string),
+            Self::Labels(labels) => [labels.first(), labels.last()].map(|label| label.cloned().unwrap_or_default()),
+        }
+    }
+
     /// Appends `[index]`.
     pub fn write(&self, position: u64, name: &mut String) {
         // Writing to a string cannot fail.

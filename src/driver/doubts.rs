@@ -6,7 +6,7 @@ use crate::config::Campaign;
 use crate::design::survey::names::{ACTIVE_LOW, CLOCK, RESET};
 use crate::design::survey::{Survey, Use, fold};
 use crate::design::{Bit, Catalog, Role};
-use crate::engine::Experiment;
+use crate::engine::{Experiment, Golden};
 
 /// A one-bit input of the top.
 struct Pin<'a> {
@@ -57,6 +57,14 @@ pub fn about_inputs(campaign: &Campaign, catalog: &Catalog, experiment: &Experim
         }
     }
     doubts
+}
+
+/// Only a bench can differ from its `period`.
+pub fn about_period(campaign: &Campaign, golden: Golden) -> Option<String> {
+    let (stated, measured) = (campaign.workload.period?, golden.timebase?.period);
+    (stated != measured).then(|| {
+        format!("`period` is {stated}, but the bench's clock has {measured}, which is used: check `clock`, or remove `period`")
+    })
 }
 
 fn pins<'a>(campaign: &Campaign, catalog: &Catalog<'a>) -> Option<Vec<Pin<'a>>> {

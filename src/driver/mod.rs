@@ -52,6 +52,9 @@ pub fn run(campaign: &Campaign, options: &Options, events: Events) -> Result<Sum
 
     events(Event::Stage("Recording the golden run"));
     let measured = plan::measure(engine.as_mut(), length.as_ref())?;
+    if let Some(doubt) = doubts::about_period(campaign, measured) {
+        events(Event::Warning(&doubt));
+    }
     let (cycles, window) = (measured.cycles, plan::window(campaign, measured, list.is_some())?);
     let warnings = engine.record(&plan::checkpoints(campaign, measured, &window)?)?;
     warnings.iter().for_each(|warning| events(Event::Warning(warning)));

@@ -9,6 +9,7 @@ use crate::design::{Bit, Catalog};
 use crate::engine::{Engine, Golden};
 use crate::error::{Error, Located, Result};
 use crate::fault::{Fault, FaultList, Population};
+use crate::text::counted;
 use crate::time::{Cycle, Time, Timebase};
 
 const DEFAULT_CHECKPOINTS: Cycle = 20;
@@ -42,12 +43,20 @@ pub fn measure(engine: &mut dyn Engine, length: Option<&Located<Moment>>) -> Res
 pub fn window(campaign: &Campaign, golden: Golden, listed: bool) -> Result<Range<Cycle>> {
     let golden_cycles = golden.cycles;
     let Some(window) = &campaign.window else {
+        let is_reached = |length: &&Located<Moment>| {
+            in_cycles(length, golden.timebase, Timebase::first_from).is_ok_and(|cycles| cycles == golden_cycles)
+        };
         return match &campaign.workload.reset {
             Some(reset) if reset.cycles < golden_cycles => Ok(reset.cycles..golden_cycles),
-            Some(reset) if !listed => Err(reset
-                .signal
-                .error(format!("the golden run ends in cycle {}, before its reset does", golden_cycles - 1))
-                .help("check `done` or `cycles`, and the reset's `active` level")),
+            Some(reset) if !listed => {
+                let message = format!("the golden run ends in cycle {}, before its reset does", golden_cycles - 1);
+                Err(match campaign.workload.length.as_ref().filter(is_reached) {
+                    Some(length) => length
+                        .error(message)
+                        .help(format!("make it longer than the reset's {}", counted(reset.cycles, "cycle"))),
+                    None => reset.signal.error(message).help("check `done`, and the reset's `active` level"),
+                })
+            }
             _ => Ok(0..golden_cycles),
         };
     };
@@ -58,7 +67,10 @@ pub fn window(campaign: &Campaign, golden: Golden, listed: bool) -> Result<Range
     }
     if end > golden_cycles {
         let error = window.error(format!("the window reaches to cycle {end}, past the end of the run"));
-        return Err(error.help(format!("the golden run lasts {golden_cycles} cycles: end the window there or before")));
+        return Err(error.help(format!(
+            "the golden run lasts {}: end the window there or before",
+            counted(golden_cycles, "cycle")
+        )));
     }
     Ok(start..end)
 }

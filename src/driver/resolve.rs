@@ -8,6 +8,8 @@ use crate::design::{Bit, BitSet, Catalog, Role};
 use crate::engine::{Effect, Experiment};
 use crate::error::{Error, Located, Place, Result};
 
+const MOST_OFFERED: usize = 12;
+
 pub struct Target {
     pub name: String,
     pub place: Place,
@@ -37,7 +39,8 @@ pub fn experiment(
     let (workload, observe) = (&campaign.workload, &campaign.observe);
 
     let bench = names.inputs.is_empty();
-    let clock = if bench { names.signal(&workload.clock, &names.observable)? } else { names.input(&workload.clock)? };
+    let clock =
+        if bench { names.signal(&workload.clock, &names.observable)? } else { names.control(&workload.clock)? };
     let clock = one_bit(&workload.clock, clock)?;
     let done = workload.done.as_ref().map(|done| one_bit(done, names.signal(done, &names.observable)?)).transpose()?;
     let (drive, recorded) = if bench {
@@ -106,6 +109,22 @@ impl Names<'_> {
             return Ok(bits);
         }
         Err(unknown(self.catalog, name, format!("`{}` is not an input of the top", name.value), &self.inputs))
+    }
+
+    /// An input that is to be the clock or the reset, for which a wide one is no use.
+    pub fn control(&self, name: &Located<String>) -> Result<Range<u64>> {
+        self.input(name).map_err(|error| {
+            let inputs = self.catalog.design.signals.iter().filter(|signal| signal.role == Role::Input);
+            let single: Vec<&str> =
+                inputs.filter(|signal| signal.shape.bits() == 1).map(|signal| signal.name.as_str()).collect();
+            // A misspelt name is best answered with the nearest.
+            if single.is_empty() || self.catalog.lookup(&name.value).is_none() {
+                return error;
+            }
+            let more = if single.len() > MOST_OFFERED { " and more" } else { "" };
+            let offered = single[..single.len().min(MOST_OFFERED)].join("`, `");
+            error.help(format!("the one-bit inputs are `{offered}`{more}"))
+        })
     }
 
     fn select(&self, pattern: &Located<String>) -> Result<BitSet> {

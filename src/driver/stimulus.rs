@@ -41,7 +41,7 @@ pub fn drive(
     wiring.take(clock.range());
     let mut reset_bit = None;
     if let Some(reset) = &workload.reset {
-        let bit = one_bit(&reset.signal, names.input(&reset.signal)?)?;
+        let bit = one_bit(&reset.signal, names.control(&reset.signal)?)?;
         if wiring.take(bit.range()).is_empty() {
             return Err(reset.signal.error("the reset cannot be the clock").help("name another input"));
         }

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
 use super::text::{count, seconds};
 use crate::driver::Event;
+use crate::text::counted;
 
 /// Without a terminal, a line comes after each tenth of the faults, but no more often than this.
 const PAUSE: Duration = Duration::from_secs(10);
@@ -39,7 +40,7 @@ impl Progress {
             Event::Stage(stage) => self.begin(&mut state, stage.into(), 0, "{spinner} {msg} ({elapsed})"),
             Event::Injecting { faults } => {
                 let template = "{wide_bar} {human_pos}/{human_len} faults, {pace}";
-                self.begin(&mut state, format!("Injecting {} faults", count(faults)), faults, template);
+                self.begin(&mut state, format!("Injecting {}", counted(faults, "fault")), faults, template);
             }
             Event::Decided(faults) => {
                 state.bar.inc(faults);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::text::{count, table};
 use crate::config::Sources;
-use crate::design::{Bit, Catalog, Indices, Shape, Signal};
+use crate::design::{Bit, Catalog, Shape, Signal};
 use crate::driver::Sites;
 
 pub fn list(catalog: &Catalog, bits: impl Iterator<Item = Bit>, out: &mut impl Write) -> io::Result<()> {
@@ -46,6 +46,7 @@ pub fn tree(sources: &Sources, catalog: &Catalog, sites: &Sites) -> String {
         }
         let name = format!("{indent}{}{}", &signal.name[start..], dimensions(&signal.shape));
         rows.push(Row { name, bits, source: source(signal, &sources.folder) });
+        add_fields(signal, &signal.shape, 0, &indent, &mut rows);
     }
 
     let names = rows.iter().map(|row| row.name.chars().count()).fold("Name".len(), usize::max);
@@ -60,6 +61,23 @@ pub fn tree(sources: &Sources, catalog: &Catalog, sites: &Sites) -> String {
         text += &format!("\n{}", table(&["Target", "Sites"], &rows));
     }
     text
+}
+
+/// A row for each field that holds sites. `shape` lies at the offset `start` of the signal.
+fn add_fields(signal: &Signal, shape: &Shape, mut start: u64, indent: &str, rows: &mut Vec<Row>) {
+    let Shape::Record(fields) = shape else { return };
+    let indent = format!("{indent}  ");
+    for field in fields.iter() {
+        let end = start + field.shape.bits();
+        let overlaps = signal.stored.iter().map(|it| it.bits.end.min(end).saturating_sub(it.bits.start.max(start)));
+        let bits = overlaps.sum();
+        if bits > 0 {
+            let name = format!("{indent}{}{}", field.name, dimensions(&field.shape));
+            rows.push(Row { name, bits, source: String::new() });
+            add_fields(signal, &field.shape, start, &indent, rows);
+        }
+        start = end;
+    }
 }
 
 /// The signals that hold sites, and how many: a scope's own before those of the scopes in it.
@@ -82,11 +100,8 @@ fn stored<'a>(catalog: &Catalog<'a>, sites: &Sites) -> Vec<(&'a Signal, u64)> {
 
 fn dimensions(shape: &Shape) -> String {
     match shape {
-        Shape::Array { indices: Indices::Range { first, last }, element } => {
-            format!("[{last}:{first}]{}", dimensions(element))
-        }
-        Shape::Array { indices: Indices::Labels(labels), element } => {
-            let [first, last] = [labels.first(), labels.last()].map(|label| label.map_or("", String::as_str));
+        Shape::Array { indices, element } => {
+            let [first, last] = indices.ends();
             format!("[{last}:{first}]{}", dimensions(element))
         }
         Shape::Bit | Shape::Record(_) => String::new(),

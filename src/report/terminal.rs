@@ -3,14 +3,15 @@
 use super::text::{count, percent, seconds, table};
 use crate::engine::Outcome;
 use crate::results::{Summary, TargetSummary};
+use crate::text::counted;
 
 pub fn campaign(summary: &Summary) -> String {
     let title = format!(
-        "{}: {} faults, strategy {}, golden run of {} cycles\n",
+        "{}: {}, strategy {}, golden run of {}\n",
         summary.name,
-        count(summary.faults()),
+        counted(summary.faults(), "fault"),
         summary.strategy,
-        count(summary.golden.cycles)
+        counted(summary.golden.cycles, "cycle")
     );
     let parts = [title, targets(summary), detection(summary), worst_sites(summary), time(summary), cautions(summary)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
@@ -77,11 +78,11 @@ fn worst_sites(summary: &Summary) -> String {
 fn time(summary: &Summary) -> String {
     let took = &summary.seconds;
     let mut text = format!(
-        "Build {}, golden run {}, injection {} ({} faults a second, {} at a time).\n",
+        "Build {}, golden run {}, injection {} ({} a second, {} at a time).\n",
         seconds(took.build),
         seconds(took.golden),
         seconds(took.inject),
-        count((summary.faults() as f64 / took.inject) as u64),
+        counted((summary.faults() as f64 / took.inject) as u64, "fault"),
         summary.jobs
     );
     if let Some(sample) = &summary.single {

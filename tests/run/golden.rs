@@ -43,7 +43,7 @@ fn a_memory_image_is_found_from_the_campaign_file_and_must_exist() {
       always @(posedge clk) begin at <= at + 1; q <= rom[at]; end
     endmodule";
     let project = verilog(design, "done = \"q[7]\"");
-    project.campaign(&RUN).fails(3, &["data/rom.hex", "not found"]);
+    project.campaign(&RUN).fails(3, &["data/rom.hex", "not found", "campaign file's folder"]);
     project.write("data/rom.hex", "01 02 80 04");
     let mut elsewhere = project.command(&["run", "../campaign.toml", "--out", "../out"]);
     crate::common::Finished::of(elsewhere.current_dir(project.path("data"))).succeeds();

@@ -45,3 +45,17 @@ fn init_passes_on_the_warnings_of_the_golden_run() {
     let said = Project::new(&[("dut.vhd", design)]).campaign(&["init"]).succeeds().stderr;
     assert_holds(&said, &["warning: nothing observed ever changes"]);
 }
+
+#[test]
+fn a_level_that_a_generic_chooses_is_not_doubted() {
+    let design = "entity dut is generic (high : boolean := false); port (clk, rst : in bit; q : buffer bit); end;
+    architecture rtl of dut is signal r : bit; begin
+      a : if high generate r <= rst; end generate;
+      b : if not high generate r <= not rst; end generate;
+      process (clk, r) begin if r = '1' then q <= '0'; elsif clk'event and clk = '1' then q <= not q; end if; end process;
+    end;";
+    let file = campaign("dut.vhd", "cycles = 9\nreset = { signal = \"rst\", active = 0, cycles = 2 }");
+    let project = Project::new(&[("dut.vhd", design), ("campaign.toml", &file)]);
+    let said = project.campaign(&["run", "campaign.toml", "--count", "1"]).succeeds().stderr;
+    assert!(!said.contains("warning"), "{said}");
+}

@@ -7,6 +7,7 @@ mod benches;
 mod doubts;
 mod init;
 mod inputs;
+mod mistakes;
 mod recordings;
 mod sites;
 

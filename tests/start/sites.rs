@@ -63,3 +63,23 @@ fn a_variable_of_the_bench_is_listed_only_if_a_target_asks_for_it() {
         assert_eq!(project.campaign(&["sites", "campaign.toml", "--bits"]).succeeds().stdout, sites);
     }
 }
+
+#[test]
+fn a_name_selects_with_its_whole_range_but_not_with_a_part() {
+    let shown = |name: &str| {
+        project(&format!("[[target]]\nsites = [\"{name}\"]")).campaign(&["sites", "campaign.toml"]).succeeds()
+    };
+    for (name, sites) in [("store.mem[1:0][31:0]", " 64\n"), ("store.mem[1][31:0]", " 32\n")] {
+        assert!(shown(name).stdout.ends_with(sites), "{name}");
+    }
+    assert_holds(&shown("store.mem[1][7:0]").stderr, &["whole declared", "`store.mem[1][7]`"]);
+}
+
+#[test]
+fn the_fields_of_a_record_are_shown() {
+    let design = "module dut(input clk, input [3:0] d);
+      struct packed { logic [2:0] tag; logic valid; } r; always @(posedge clk) r <= d; endmodule";
+    let project = Project::new(&[("dut.sv", design), ("campaign.toml", &campaign("dut.sv", ""))]);
+    let tree = project.campaign(&["sites", "campaign.toml"]).succeeds().stdout;
+    assert_holds(&tree.split_whitespace().collect::<Vec<_>>().join(" "), &["r 4 dut.sv:2", "tag[2:0] 3", "valid 1"]);
+}

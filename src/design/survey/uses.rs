@@ -82,17 +82,26 @@ impl Survey {
 /// After `rst <= not rst_n`, a use of `rst` is one of `rst_n`.
 fn follow_copies(unit: &Unit, uses: &mut Uses) {
     let mut sources = HashMap::new();
+    // Where a macro or a generic chooses the level, the text shows both.
+    let mut either_level = HashSet::new();
     for statement in unit.tokens.split(|token| token == ";") {
         let Some(sign) = statement.iter().rposition(|token| token == "<=" || token == "=") else { continue };
-        if let (Some(copy), Some(source)) = (statement[..sign].last(), test(&statement[sign + 1..])) {
-            sources.entry(copy.as_str()).or_insert(source);
+        if let (Some(copy), Some(source)) = (statement[..sign].last(), test(&statement[sign + 1..]))
+            && *sources.entry(copy.as_str()).or_insert(source) == (source.0, !source.1)
+        {
+            either_level.insert(copy.as_str());
         }
     }
     for (name, more) in uses.clone() {
         let (mut name, mut inverted, mut seen) = (name.as_str(), false, HashSet::from([name.as_str()]));
+        let mut unsure = false;
         while let Some(&(source, level)) = sources.get(name).filter(|(source, _)| seen.insert(source)) {
+            unsure |= either_level.contains(name);
             (name, inverted) = (source, inverted == level);
             add(uses, name, more, inverted);
+            if unsure {
+                add(uses, name, Use { clocks: 0, ..more }, !inverted);
+            }
         }
     }
 }

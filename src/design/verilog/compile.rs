@@ -73,7 +73,12 @@ fn explain(verilator: &Verilator, sources: &Sources, extra: &mut Vec<String>, mu
         let known: Vec<&str> = items.filter(|item| item.detail() == "GPARAM").map(|item| item.name()).collect();
         if let Some((name, _)) = sources.parameters.iter().find(|(name, _)| !known.contains(&name.value.as_str())) {
             let error = name.error(format!("`{}` has no parameter `{}`", top.value, name.value));
-            return Ok(offer(error, did_you_mean(&name.value, &known), "remove it: a `localparam` cannot be set"));
+            if known.is_empty() {
+                return Ok(error.help("remove it: the top has no parameters, and a `localparam` cannot be set"));
+            }
+            let guess = did_you_mean(&name.value, &known).map(|guess| guess + " ").unwrap_or_default();
+            let all = known.join("`, `");
+            return Ok(error.help(format!("{guess}Its parameters are `{all}`; a `localparam` cannot be set")));
         }
     }
     failed.stderr = errors_only(&failed.stderr, sources);

@@ -1,6 +1,7 @@
 //! VHDL to Verilog, under the source's names. GHDL turns each process into plain selections and
 //! operators; what is stored, and how it is printed, is decided here. See `docs/vhdl.md`.
 
+mod blame;
 mod cache;
 mod circuit;
 mod dump;
@@ -49,11 +50,13 @@ const STACK_BYTES: usize = 1 << 30;
 /// For Verilator.
 pub fn elaborate(sources: &Sources) -> Result<Design> {
     on_deep_stack(|| cache::cached("vhdl-translated", sources, translate))
+        .map_err(|error| blame::generic(sources, error))
 }
 
 /// For GHDL itself: nothing is synthesised.
 pub fn native(sources: &Sources) -> Result<Design> {
     on_deep_stack(|| cache::cached("vhdl-native", sources, |ghdl| native::design(ghdl)))
+        .map_err(|error| blame::generic(sources, error))
 }
 
 fn on_deep_stack(read: impl FnOnce() -> Result<Design> + Send) -> Result<Design> {
@@ -84,7 +87,7 @@ fn translate(ghdl: &mut Ghdl) -> Result<Design> {
 fn convert(ghdl: &Ghdl, syntax: &Syntax) -> Result<Design> {
     let mut flat = Flat::default();
     flat.warnings.clone_from(&syntax.warnings);
-    let netlists = synthesise(ghdl, &mut flat.warnings)?;
+    let netlists = synthesise(ghdl, &mut flat.warnings).map_err(|error| blame::top(ghdl.sources, error))?;
     let hierarchy = Hierarchy::elaborate(ghdl)?;
     for netlist in netlists {
         flat.add(&Netlist::parse(&netlist)?, &hierarchy, syntax)?;
@@ -92,9 +95,7 @@ fn convert(ghdl: &Ghdl, syntax: &Syntax) -> Result<Design> {
     let mut circuit = Circuit::build(&mut flat, &hierarchy)?;
     let signals = signals::list(&mut circuit, &mut flat, &hierarchy, &Spelling::read(&ghdl.files)?);
     if !signals.iter().any(|signal| signal.role == Role::Input) {
-        let sources = ghdl.sources;
-        let message = format!("`{}` has no input port, so it cannot be translated for Verilator", sources.top.value);
-        return Err(sources.top.error(message).help("name the design under test as `top`, not its test bench"));
+        return Err(blame::bench(ghdl.sources));
     }
     Ok(Design {
         language: Language::Vhdl,

@@ -141,6 +141,11 @@ fn failure(ending: u64, cycles: Cycle, console: &str, experiment: &Experiment) -
             "check `done`, and the reset's `active` level, in [workload]; \
              if the workload really is longer, set `max_cycles` there",
         ),
+        FAILED | NO_EDGE if console.contains("$readmem file not found") => (
+            format!("cannot open a memory image{said}"),
+            "its name counts from the campaign file's folder: put the image there, \
+             or run `campaign init` in the folder from which you simulate",
+        ),
         FAILED if bench => (
             format!("failed in cycle {last}{said}"),
             "if that assertion is how the bench ends, put its message in [workload]: end_message = \"...\"",
