@@ -20,6 +20,7 @@ pub use workload::{Input, Moment, Observe, Recording, Workload};
 
 use crate::error::{IoContext, Located, Result, TextFile};
 use crate::text;
+use crate::time::Time;
 use reader::{Table, Value};
 
 const LIMIT_MIB: u64 = 16;
@@ -44,6 +45,8 @@ pub struct Campaign {
     pub model: FaultModel,
     /// The adjacent bits of a drawn fault.
     pub bits: u64,
+    /// From an edge to its faults.
+    pub delay: Option<Time>,
     /// Half-open.
     pub window: Option<Located<[Located<Moment>; 2]>>,
     pub strategy: Strategy,
@@ -66,7 +69,7 @@ impl Campaign {
         let folder = absolute.parent().unwrap_or(&absolute);
 
         let design = root.required("design")?.table(&sources::KEYS)?;
-        let faults = root.section("faults", &["model", "bits", "window"])?;
+        let faults = root.section("faults", &["model", "bits", "delay", "window"])?;
         let search = root.section("search", &["strategy", "checkpoint_interval"])?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let sources = Sources::read(&design, folder)?;
@@ -81,6 +84,7 @@ impl Campaign {
             observe: Observe::read(&root)?,
             model,
             bits,
+            delay: faults.optional("delay", workload::time)?,
             window: faults.optional("window", window)?,
             strategy: search.optional("strategy", Value::choice)?.unwrap_or(Strategy::Auto),
             checkpoint_interval: search.optional("checkpoint_interval", Moment::read_length)?,

@@ -129,7 +129,7 @@ fn timeout(value: &Value) -> Result<f64> {
     factor.ok_or_else(|| value.expected("a factor on the golden run's length, from 1 to 1000"))
 }
 
-fn time(value: &Value) -> Result<Time> {
+pub(super) fn time(value: &Value) -> Result<Time> {
     let text = value.toml.as_str().ok_or_else(|| value.expected("a time with its unit, such as \"10 ns\""))?;
     text.parse().map_err(|error: Error| error.at(&value.place))
 }

@@ -68,6 +68,7 @@ pub fn experiment(
         results: names.at_the_end(&observe.results)?,
         state: names.at_the_end(&observe.state)?,
         console: observe.console.unwrap_or(unsaid && bench),
+        delay: campaign.delay,
         effect: match campaign.model {
             FaultModel::Seu | FaultModel::Mbu => Effect::Invert,
             FaultModel::StuckAt0 => Effect::StickAtZero,

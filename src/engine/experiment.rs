@@ -27,6 +27,8 @@ pub struct Experiment {
     /// Whether what the design prints is compared.
     pub console: bool,
     pub effect: Effect,
+    /// From an edge to its faults, if the user has set it.
+    pub delay: Option<Time>,
 }
 
 /// How the inputs of a top with ports are driven.

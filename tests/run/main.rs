@@ -8,6 +8,7 @@ mod commands;
 mod fault_lists;
 mod golden;
 mod models;
+mod moments;
 mod output;
 mod sites;
 mod strategies;

@@ -5,8 +5,13 @@ use serde_json::json;
 use crate::common::Project;
 
 /// `data` counts, and `parity` follows it. `tick` is 0 throughout, and clocks `ticks`.
+/// `opened` is 1, so the latch `held` follows `data[0]`. Only one bit of `status` is a register.
 const VERILOG: &str = "
-module dut(input clk, output [3:0] value, output reg alarm, output [1:0] others_out);
+module dut(input clk, output [3:0] value, output reg alarm, output [1:0] others_out, output reg held, output [2:0] status);
+  reg opened = 1; reg [0:0] flag;
+  always @(posedge clk) begin opened <= 1; flag <= 0; end
+  always @* if (opened) held = data[0];
+  assign status = {2'b0, flag};
   reg [3:0] data; reg [2:0] level; reg parity, tick, ticks, toggle; reg [2:0] mem [0:1];
   always @(posedge clk) begin
     data <= data + 1; parity <= ^(data + 4'd1); alarm <= parity != ^data;
@@ -20,13 +25,18 @@ endmodule";
 const VHDL: &str = "
 library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;
 entity dut is port (clk : in std_logic; value : out unsigned(3 downto 0); alarm : out std_logic := '0';
-                    others_out : out std_logic_vector(1 downto 0)); end;
+                    others_out : out std_logic_vector(1 downto 0); held : out std_logic := '0';
+                    status : out std_logic_vector(2 downto 0)); end;
 architecture rtl of dut is
   type words is array (0 to 1) of unsigned(2 downto 0);
   signal data : unsigned(3 downto 0) := x\"0\"; signal level : natural range 0 to 7;
   signal parity, tick, ticks : std_logic := '0'; signal toggle : natural range 0 to 1;
   signal mem : words := (others => \"000\");
+  signal opened : std_logic := '1'; signal flag : std_logic_vector(2 downto 0) := \"000\";
 begin
+  opened <= '1' when rising_edge(clk);
+  held <= data(0) when opened = '1';
+  flag(2 downto 1) <= \"00\"; flag(0) <= '0' when rising_edge(clk); status <= flag;
   process (clk) begin
     if rising_edge(clk) then
       data <= data + 1; parity <= xor (data + 1); alarm <= parity xor (xor data);
@@ -121,4 +131,16 @@ fn a_target_too_narrow_for_its_upsets_is_refused() {
     on_every_engine("[faults]\nmodel = \"mbu\"\nbits = 5", |project| {
         project.campaign(&["run", "campaign.toml"]).fails(2, &["has 5 bits"]);
     });
+}
+
+#[test]
+fn a_stuck_enable_shuts_its_latch() {
+    on_every_engine("[faults]\nmodel = \"stuck-at-0\"\n[observe]\noutputs = \"held\"", |project| {
+        assert_eq!(project.verdicts(&[("opened", 2)], &[]), ["sdc@3"]);
+    });
+}
+
+#[test]
+fn a_register_among_constant_bits_is_upset() {
+    on_every_engine("", |project| assert_eq!(project.verdicts(&[("flag[0]", 2)], &[]), ["sdc@2"]));
 }

@@ -11,7 +11,7 @@ use super::graph::{Id, Op};
 use super::objects::{Hierarchy, Kind};
 use super::spelling::Spelling;
 use super::verilog::{MODULE, cell_name};
-use crate::design::{Piece, Role, Signal, SourceLine, Stored, Variable};
+use crate::design::{BitSet, Piece, Role, Signal, SourceLine, Stored, Variable};
 
 /// Makes objects into signals, alike for both simulators.
 pub struct Naming<'a> {
@@ -72,7 +72,7 @@ pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spell
             continue;
         };
         if let Some(parts) = values.get(&index) {
-            pieces = locate(circuit, parts, &hierarchy.objects[object].name, &mut nets);
+            pieces = overlay(pieces, locate(circuit, parts, &hierarchy.objects[object].name, &mut nets));
         }
         signals.push(Signal { pieces, ..naming.signal(object, stored) });
     }
@@ -87,6 +87,19 @@ pub fn list(circuit: &mut Circuit, flat: &mut Flat, hierarchy: &Hierarchy, spell
     }));
     signals.sort_by(|a, b| a.name.cmp(&b.name));
     signals
+}
+
+/// Stored bits stay in their registers: a net that gathers them with other bits is only a copy.
+fn overlay(stored: Vec<Piece>, values: Vec<Piece>) -> Vec<Piece> {
+    let taken: BitSet = stored.iter().map(|piece| piece.bits.clone()).collect();
+    let mut pieces = stored;
+    for value in values {
+        let rest = BitSet::from_iter([value.bits.clone()]).difference(&taken);
+        let part = |bits: Range<u64>| Piece { offset: value.offset + (bits.start - value.bits.start), bits, ..value };
+        pieces.extend(rest.ranges().map(part));
+    }
+    pieces.sort_by_key(|piece| piece.bits.start);
+    pieces
 }
 
 fn locate(circuit: &mut Circuit, parts: &[Id], label: &str, nets: &mut HashMap<Id, usize>) -> Vec<Piece> {

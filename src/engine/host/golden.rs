@@ -33,6 +33,8 @@ pub struct Try {
     /// In femtoseconds: the shortest and the longest cycle, and the moment of the end.
     periods: [u64; 2],
     end: u64,
+    /// How long after the edge registers change, if they do so late.
+    skew: Time,
     tolerated: Vec<String>,
     took: Duration,
     /// What runs are judged against, if it was kept.
@@ -82,6 +84,7 @@ impl Try {
             lively,
             periods,
             end,
+            skew: Time::from_femtoseconds(reply.word()?),
             tolerated: (0..reply.word()?).map(|_| reply.text()).collect::<Result<_>>()?,
             took: started.elapsed(),
             recording: reply,
@@ -106,7 +109,13 @@ impl Try {
         load.word(self.length).word((cycles as f64 * experiment.timeout + 1e-6) as Cycle);
         // Time decides a hang only where the clock has stopped, so it leaves the cycles some room.
         load.word(((self.end as f64 + 2.0 * self.periods[1] as f64) * experiment.timeout) as u64);
-        load.word(if experiment.drive.is_some() { driven_period(experiment) } else { self.periods[0] });
+        let period = if experiment.drive.is_some() { driven_period(experiment) } else { self.periods[0] };
+        if let Some(delay) = experiment.delay.filter(|delay| delay.femtoseconds() >= period / 2) {
+            return Err(
+                Error::input(format!("`delay` in [faults] is {delay}")).help("it must be less than half a period")
+            );
+        }
+        load.word(period);
         load.word(LEAST_STALL_SECONDS.max(2 * self.took.as_secs_f64().ceil() as u64));
         load.word(self.tolerated.len() as u64);
         for failure in &self.tolerated {
@@ -115,6 +124,13 @@ impl Try {
         load.words.extend(second.recording.rest());
 
         let mut warnings = second.tolerated;
+        if second.skew > Time::default() {
+            warnings.push(format!(
+                "registers change {0} after the clock rises, and so overwrite an upset made at the edge: \
+                 set delay = \"{0}\" in [faults], or name their own clock as `clock`",
+                second.skew
+            ));
+        }
         if !second.lively {
             warnings.push(
                 "nothing observed ever changes in the golden run: check the reset, the inputs and [observe]".into(),

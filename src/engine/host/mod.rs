@@ -62,7 +62,7 @@ pub struct Host<'a, S> {
 
 impl<'a, S: Simulation> Host<'a, S> {
     pub fn new(simulation: S, catalog: &'a Catalog<'a>, experiment: &'a Experiment) -> Result<Self> {
-        let setup = setup::message(&simulation, experiment)?;
+        let setup = setup::message(&simulation, catalog, experiment)?;
         let (spare, load) = Default::default();
         Ok(Self { simulation, catalog, experiment, setup, spare, first_try: None, load })
     }

@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use super::protocol::{Message, NEVER};
-use crate::design::{Bit, BitSet};
+use crate::design::{Bit, BitSet, Catalog, Role};
 use crate::engine::{Drive, Experiment};
 use crate::error::Result;
 use crate::time::Time;
@@ -10,11 +10,13 @@ use crate::time::Time;
 /// Of a clock that we drive, where the campaign file gives none.
 const USUAL_PERIOD: Time = Time::nanoseconds(10);
 
+const LARGEST_REGISTER: u64 = 4096;
+
 pub fn driven_period(experiment: &Experiment) -> u64 {
     experiment.period.unwrap_or(USUAL_PERIOD).femtoseconds()
 }
 
-pub fn message(simulation: &impl Simulation, experiment: &Experiment) -> Result<Message> {
+pub fn message(simulation: &impl Simulation, catalog: &Catalog, experiment: &Experiment) -> Result<Message> {
     let mut setup = Message::default();
     simulation.configure(&mut setup);
     setup.text(experiment.end_message.as_deref().unwrap_or_default());
@@ -27,8 +29,21 @@ pub fn message(simulation: &impl Simulation, experiment: &Experiment) -> Result<
     for watch in experiment.watches() {
         setup.list(spans(simulation, watch)?);
     }
-    setup.word(experiment.console).word(experiment.effect as u64);
+    setup
+        .word(experiment.console)
+        .word(experiment.effect as u64)
+        .word(experiment.delay.unwrap_or_default().femtoseconds());
+    let watched = experiment.drive.is_none() && experiment.delay.is_none();
+    setup.list(if watched { spans(simulation, &registers(catalog))? } else { Vec::new() });
     Ok(setup)
+}
+
+/// The design's sites, but for its memories.
+fn registers(catalog: &Catalog) -> BitSet {
+    let small = catalog
+        .signals()
+        .filter(|(signal, bits)| signal.role != Role::Bench && bits.end - bits.start <= LARGEST_REGISTER);
+    small.map(|(_, bits)| bits).collect::<BitSet>().intersection(catalog.sites())
 }
 
 fn stimulus(drive: &Drive, setup: &mut Message) {

@@ -7,14 +7,28 @@ use regex::{Captures, Regex};
 
 use super::expose::encode;
 
+const MODEL_MEMBER: &str = r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)(?<member>\w+)";
+
 /// The function that looks for edges.
 static TRIGGERS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(void Vtop___024root___eval_triggers\w*__act\w*\([^)]*\) \{)((?s:.*?)\n\})").unwrap()
 });
 
-/// Stuck bits are put right before the model looks for edges, so that what the design wrote clocks nothing.
+/// Stuck bits are put right after each assignment, so that no logic, latch or clock sees what the design wrote.
+/// Writes by the library, such as `$readmemh`, are undone before the model looks for edges.
 pub fn hold_stuck_bits(code: &str) -> String {
-    TRIGGERS.replace_all(code, "$1 campaignHold();$2").into_owned()
+    static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {
+        let wide = r#"(?<wide>VL_\w+\([^;"{]*;)"#;
+        Regex::new(&format!(r#"(?m)^ +(?:(?<variable>{MODEL_MEMBER})(?:\[[^;"{{]*?\])?\s+= [^;"{{]*;|{wide})"#))
+            .unwrap()
+    });
+    let held = |found: &Captures| match found.name("variable").map(|variable| variable.as_str()) {
+        Some(variable) => format!("{} campaignWrote({variable});", &found[0]),
+        None if found["wide"].starts_with("VL_DEBUG") => found[0].to_owned(),
+        // A function of wide values takes its target as an argument.
+        None => format!("{} campaignRewrite();", &found[0]),
+    };
+    TRIGGERS.replace_all(&ASSIGNMENT.replace_all(code, held), "$1 campaignHold();$2").into_owned()
 }
 
 /// A reset that is active from the start has come from X, which is an edge. With two states it needs a past.
@@ -43,11 +57,11 @@ pub fn defer_assignments(code: &str, members: &BTreeSet<&str>) -> String {
 }
 
 fn redirect(process: &str, members: &BTreeSet<&str>) -> String {
-    const VARIABLE: &str = r"vl(?:Self->|SelfRef\.|Symsp->\w+\.)(?<member>\w+)";
     static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(&format!(r"(?m)^ +(?<variable>{VARIABLE})(?<indices>(?:\[[^;]*?\])?)\s+= (?<value>[^;]*);")).unwrap()
+        Regex::new(&format!(r"(?m)^ +(?<variable>{MODEL_MEMBER})(?<indices>(?:\[[^;]*?\])?)\s+= (?<value>[^;]*);"))
+            .unwrap()
     });
-    static MENTION: LazyLock<Regex> = LazyLock::new(|| Regex::new(VARIABLE).unwrap());
+    static MENTION: LazyLock<Regex> = LazyLock::new(|| Regex::new(MODEL_MEMBER).unwrap());
     let assignment = |found: &Captures| {
         if !members.contains(&found["member"]) {
             return found[0].to_owned();

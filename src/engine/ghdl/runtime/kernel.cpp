@@ -153,8 +153,9 @@ private:
         callBack(reason, delay, toWorker);
         ghdlRuns = true;
         workerStack.switchTo(ghdlStack);
-        if (ghdlStopped) return reports.end();
-        reports.read();
+        ghdlStopped ? reports.end() : reports.read();
+        // With nothing left to happen, GHDL has moved to the end of time.
+        if (status.starved) return;
         moving = reason == cbAfterDelay;
         s_vpi_time clock{vpiSimTime, 0, 0, 0};
         vpi_get_time(nullptr, &clock);

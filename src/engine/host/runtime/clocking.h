@@ -67,11 +67,13 @@ public:
     void edge(Word) override {
         if (risen) own.status = atEdge;
         risen = false;
+        edgeTime = own.now();
     }
 
     void complete(Word, Observer& observer) override {
         for (;;) {
             const bool wasHigh = clock.isOne();
+            observer.moment(own.now() - edgeTime);
             if (!wasHigh || own.status.ended()) observer.sample();
             if (own.status.ended()) return;
             const Status before = own.status;
@@ -92,6 +94,7 @@ private:
     const Cell clock;
     Status atEdge;
     bool risen = false;
+    Word edgeTime = 0;
 };
 
 // A worker's whole life.

@@ -6,8 +6,9 @@
 
 #include "console.h"
 #include "injector.h"
+#include "moments.h"
+#include "skew.h"
 #include "supervisor.h"
-#include "watch.h"
 
 namespace campaign {
 
@@ -18,12 +19,18 @@ struct Experiment {
     Watch outputs, alarms, results, state;
     bool console = false;
     Effect effect = Effect::Invert;
+    // From the edge to its faults.
+    Word delay = 0;
+    // The design's registers, as for a watch.
+    Words registers;
 
     Experiment(Kernel& kernel, Message& setup) {
         for (const Pin& pin : kernel.pins(setup)) done = pin.cell;
         for (Watch* watch : {&outputs, &alarms, &results, &state}) *watch = Watch(kernel, setup.list());
         console = setup.word();
         effect = Effect(setup.word());
+        delay = setup.word();
+        registers = setup.list();
     }
 
     bool endsWith(Word cycle, const Status& status) const {
@@ -37,27 +44,35 @@ struct Golden {
     Word cycles = 0;
     // It ended because nothing was left to happen, so other runs may end so too.
     bool starved = false;
+    // How long after its last edge a bench ended, if it ended by itself.
+    Word cut = NEVER;
     Trace outputs, alarms;
+    Timeline outputMoments, alarmMoments;
     Words results, state;
     Words checkpointCycles, checkpointHashes;
     std::string console;
 
     void write(Message& message) {
-        message.put(cycles).put(starved).put(console);
+        message.put(cycles).put(starved).put(cut).put(console);
         for (const Words* list : lists()) message.put(*list);
     }
 
     void read(Message& message) {
         cycles = message.word();
         starved = message.word();
+        cut = message.word();
         console = message.text();
         for (Words* list : lists()) *list = message.list();
     }
 
 private:
     std::vector<Words*> lists() {
-        return {&outputs.cycles, &outputs.values, &alarms.cycles,    &alarms.values,
-                &results,        &state,          &checkpointCycles, &checkpointHashes};
+        std::vector<Words*> all{&results, &state, &checkpointCycles, &checkpointHashes};
+        for (Trace* trace : {&outputs, &alarms}) all.insert(all.end(), {&trace->cycles, &trace->values});
+        for (Timeline* line : {&outputMoments, &alarmMoments}) {
+            all.insert(all.end(), {&line->cycles, &line->offsets, &line->values});
+        }
+        return all;
     }
 };
 
@@ -82,12 +97,17 @@ public:
 
     Golden golden;
     Edges edges;
+    Skew skew;
     // Of everything observed, to tell whether two tries agree.
     Word digest = 0;
 
     // Without `keep` it stores no traces, so that an endless run does not fill the memory.
     GoldenRun(Simulator& simulator, const Experiment& experiment, bool keep, const Words& checkpoints)
-        : simulator(simulator), status(simulator.kernel.status), experiment(experiment), keep(keep) {
+        : skew(simulator.kernel, keep ? experiment.registers : Words()),
+          simulator(simulator),
+          status(simulator.kernel.status),
+          experiment(experiment),
+          keep(keep) {
         golden.checkpointCycles = checkpoints;
         golden.checkpointHashes.resize(checkpoints.size());
     }
@@ -136,6 +156,16 @@ private:
     static void read(const Watch& watch, Words& values) {
         values.clear();
         watch.appendTo(values);
+    }
+
+    void moment(Word offset) override {
+        if (!keep) return;
+        read(experiment.outputs, outputs);
+        read(experiment.alarms, alarms);
+        golden.outputMoments.record({cycle, offset}, outputs);
+        golden.alarmMoments.record({cycle, offset}, alarms);
+        if (status.ended()) golden.cut = offset;
+        skew.see(cycle, offset);
     }
 
     void sample() override {

@@ -10,10 +10,11 @@ namespace campaign {
 // In the order of `Effect` in `experiment.rs`.
 enum class Effect : Word { Invert, StickAtZero, StickAtOne };
 
-// Makes the flips together. Returns what prevents one, or UNDECIDED.
-inline Outcome inject(Simulator& simulator, Effect effect, const Flip* first, const Flip* end) {
+// Makes the flips together, at least `delay` after the edge that has just come.
+// Returns what prevents one, or UNDECIDED.
+inline Outcome inject(Simulator& simulator, Effect effect, Word delay, const Flip* first, const Flip* end) {
     Kernel& kernel = simulator.kernel;
-    Word updated = 0;
+    Word updated = delay > 0 ? kernel.now() + delay : 0;
     for (const Flip* flip = first; flip != end; ++flip) {
         // A later write is no longer this edge's doing.
         const Word at = kernel.updatedAt(flip->bit);

@@ -38,7 +38,7 @@ public:
             if (next != end && next->cycle == cycle) {
                 const Flip* const first = next;
                 while (next != end && next->cycle == cycle) ++next;
-                const Outcome obstacle = inject(simulator, experiment.effect, first, next);
+                const Outcome obstacle = inject(simulator, experiment.effect, experiment.delay, first, next);
                 if (obstacle != UNDECIDED) return {obstacle, cycle, errorCheckpoint, Word(end - first)};
             }
             simulator.complete(cycle, *this);
@@ -64,9 +64,26 @@ private:
     size_t checkpoint;
     bool checkpointDiffers = false;
     Outcome outcome = UNDECIDED;
+    // How long after its edge a bench has ended by itself.
+    Word cut = NEVER;
+    Passing passingOutputs, passingAlarms;
 
     bool atCheckpoint() const {
         return checkpoint < golden.checkpointCycles.size() && golden.checkpointCycles[checkpoint] == cycle;
+    }
+
+    void moment(Word offset) override {
+        if (status.ended()) cut = offset;
+        if (golden.cut == NEVER || cycle + 2 < golden.cycles) return;
+        passingOutputs.see(experiment.outputs, {cycle, offset}, {golden.cycles - 1, golden.cut});
+        passingAlarms.see(experiment.alarms, {cycle, offset}, {golden.cycles - 1, golden.cut});
+    }
+
+    // Within golden's cycles, at the earlier of the two runs' last moments in this one.
+    bool differs(const Watch& watch, Replay& replay, const Timeline& timeline, const Passing& passing) const {
+        const Word goldenCut = cycle + 1 == golden.cycles ? golden.cut : NEVER;
+        if (cut == goldenCut || cycle >= golden.cycles) return replay.differs(cycle);
+        return cut < goldenCut ? timeline.differs(watch, {cycle, cut}) : passing.differs(timeline);
     }
 
     void sample() override {
@@ -75,8 +92,9 @@ private:
     }
 
     Outcome compare() {
-        if (alarms.differs(cycle)) return DETECTED;
-        if ((cycle < golden.cycles && outputs.differs(cycle)) || console.differs) return SDC;
+        if (differs(experiment.alarms, alarms, golden.alarmMoments, passingAlarms)) return DETECTED;
+        if (cycle < golden.cycles && differs(experiment.outputs, outputs, golden.outputMoments, passingOutputs)) return SDC;
+        if (console.differs) return SDC;
         if (!experiment.endsWith(cycle, status) && !(status.starved && golden.starved)) return UNDECIDED;
         if (experiment.results.differs(golden.results.data()) || console.isShort()) return SDC;
         return experiment.state.differs(golden.state.data()) ? LATENT : MASKED;

@@ -83,6 +83,7 @@ private:
             reply.put(run.run(mostCycles, mostSeconds));
             reply.put(run.golden.cycles).put(console.tail()).put(run.digest).put(run.lively());
             reply.put(run.edges.first).put(run.edges.shortest).put(run.edges.longest).put(kernel.now());
+            reply.put(run.skew.found(run.edges.shortest));
             reply.put(kernel.tolerated.size());
             for (const std::string& place : kernel.tolerated) reply.put(place);
             if (keep) run.golden.write(reply);

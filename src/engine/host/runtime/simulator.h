@@ -16,6 +16,8 @@ public:
     // The signals hold their values for the end of the cycle. If it is called again in the same
     // cycle, the later call counts.
     virtual void sample() = 0;
+    // In a bench: everything up to this long after the cycle's edge has happened.
+    virtual void moment(Word) {}
 
 protected:
     ~Observer() = default;

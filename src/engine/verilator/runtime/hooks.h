@@ -1,6 +1,7 @@
 // Comes before every Verilator source: routes what the design prints, and how it stops, to `kernel.cpp`.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 
 #define VL_USER_FINISH
@@ -13,6 +14,16 @@ int campaignPrint(const char* format, ...) __attribute__((format(printf, 1, 2)))
 
 // Builds for stuck-at faults call this before the model looks for edges.
 void campaignHold();
+// And these after each assignment.
+void campaignRewrite();
+// All stuck bits lie in these bytes.
+inline std::uintptr_t campaignFirstStuck = UINTPTR_MAX, campaignLastStuck = 0;
+
+template <class Variable>
+inline void campaignWrote(const Variable& variable) {
+    const auto first = reinterpret_cast<std::uintptr_t>(&variable);
+    if (first <= campaignLastStuck && first + sizeof variable > campaignFirstStuck) campaignRewrite();
+}
 
 // Non-blocking assignments of `initial` blocks: see `deferred.h`.
 void* campaignTarget(void* variable);

@@ -117,6 +117,7 @@ public:
 
     void advance(Word until) override {
         while (timed && !status.ended() && nextTime() < until / tick) step();
+        if (timed && status.ended()) return;
         time = until;
         context.time(tick == PICOSECOND ? time / PICOSECOND : time / tick);
     }
@@ -141,7 +142,10 @@ public:
         set(pin.cell, value);
         // An open latch takes its input again at once, so it cannot be read back.
         if (!latch) fresh.push_back({pin, value});
-        if (forced) stuck.push_back({pin, value});
+        if (!forced) return;
+        stuck.push_back({pin, value});
+        campaignFirstStuck = std::min(campaignFirstStuck, reinterpret_cast<std::uintptr_t>(pin.cell.byte));
+        campaignLastStuck = std::max(campaignLastStuck, reinterpret_cast<std::uintptr_t>(pin.cell.byte));
     }
 
     void propagate() override {
@@ -155,9 +159,22 @@ public:
         settle();
     }
 
-    void release() override { stuck.clear(); }
+    void release() override {
+        stuck.clear();
+        campaignFirstStuck = UINTPTR_MAX;
+        campaignLastStuck = 0;
+    }
 
-    // Undoes the design's writes to stuck bits.
+    // Undoes the design's writes to stuck bits. Returns whether there were any.
+    bool rewrite() {
+        bool any = false;
+        for (const auto& [pin, value] : stuck) {
+            any |= pin.cell.isOne() != value;
+            set(pin.cell, value);
+        }
+        return any;
+    }
+
     void hold() {
         if (rewrite()) {
             printer.rehearse(model::settle);
@@ -196,15 +213,6 @@ private:
     void settleMoment() {
         do settle();
         while (!status.ended() && model::nextTime() == context.time());
-    }
-
-    bool rewrite() {
-        bool any = false;
-        for (const auto& [pin, value] : stuck) {
-            any |= pin.cell.isOne() != value;
-            set(pin.cell, value);
-        }
-        return any;
     }
 
     template <class Phase>
@@ -286,6 +294,8 @@ int campaignPrint(const char* format, ...) {
     std::free(printed);
     return size;
 }
+
+void campaignRewrite() { verilator->rewrite(); }
 
 void campaignHold() { verilator->hold(); }
 
