@@ -4,6 +4,7 @@ use super::host::Host;
 use super::{Engine, Golden, Worker, ghdl, verilator};
 use crate::error::{Error, Result};
 use crate::time::{Cycle, Timebase};
+use crate::tool::CacheKey;
 
 const HELP: &str = "run the source itself with `--simulator ghdl`. A design that acts on U or X, on delays or on an \
                     incomplete sensitivity list differs from its synthesis; anything else is a defect to report";
@@ -20,8 +21,7 @@ impl<'a> Translated<'a> {
     }
 
     /// Compares every site and every observed bit that is 0 or 1 in GHDL, in every cycle.
-    fn compare(&self, cycles: Cycle) -> Result<()> {
-        let Ok(source) = &self.source else { return Ok(()) };
+    fn compare(&self, source: &Host<ghdl::Model>, cycles: Cycle) -> Result<()> {
         let catalog = source.catalog;
         let bits = catalog.sites().union(&source.experiment.touched());
         let (mut source, mut translation) = (source.trace(&bits, cycles)?, self.translation.trace(&bits, cycles)?);
@@ -54,7 +54,13 @@ impl Engine for Translated<'_> {
 
     fn measure(&mut self, cycles: Option<Cycle>) -> Result<Golden> {
         let golden = self.translation.measure(cycles)?;
-        self.compare(golden.cycles)?;
+        if let Ok(source) = &self.source {
+            // A pass is remembered. The translation holds the data files that the design reads.
+            let mut key = CacheKey::new("translation-check");
+            source.identify(key.add(golden.cycles.to_le_bytes()));
+            self.translation.identify(&mut key);
+            key.entry(|_| self.compare(source, golden.cycles))?;
+        }
         Ok(golden)
     }
 

@@ -18,6 +18,7 @@ use super::{Engine, Experiment, Golden, Worker};
 use crate::design::{Bit, BitSet, Catalog};
 use crate::error::{Error, Result};
 use crate::time::{Cycle, Timebase};
+use crate::tool::CacheKey;
 use golden::Try;
 use process::Process;
 
@@ -82,6 +83,15 @@ impl<'a, S: Simulation> Host<'a, S> {
         let result = work(self, &mut process)?;
         self.spare = Some(process).into();
         Ok(result)
+    }
+
+    /// Feeds `key` the build, by its place in the cache, and the experiment.
+    pub fn identify(&self, key: &mut CacheKey) {
+        let command = self.simulation.command();
+        for word in command.get_args().chain([command.get_program()]) {
+            key.add(word.as_encoded_bytes());
+        }
+        key.add(self.setup.words.iter().flat_map(|word| word.to_ne_bytes()).collect::<Vec<u8>>());
     }
 
     /// How `bits` change in a run with no fault.

@@ -48,7 +48,10 @@ fn registers(catalog: &Catalog) -> BitSet {
 
 fn stimulus(drive: &Drive, setup: &mut Message) {
     let (number, stimulus) = (|bit| drive.inputs.rank(bit), &drive.stimulus);
-    setup.word(drive.reset.map_or(NEVER, number)).word(stimulus.seed).list(stimulus.random.iter().map(number));
+    setup
+        .word(drive.reset.map_or(NEVER, number))
+        .word(if stimulus.random.is_empty() { 0 } else { stimulus.seed })
+        .list(stimulus.random.iter().map(number));
     setup.list(stimulus.changes.iter().map(|&(edge, ..)| edge));
     setup.list(stimulus.changes.iter().map(|&(_, bit, value)| 2 * number(bit) + u64::from(value)));
 }

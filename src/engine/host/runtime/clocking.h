@@ -22,17 +22,17 @@ public:
         failedToStart = own.status.failed;
     }
 
-    void edge(Word cycle) override {
+    __attribute__((flatten)) void edge(Word cycle) override {
         own.advance(cycle * period);
         set(true);
         // A design's assertions need not hold before its first edge has reset it.
         if (cycle == 0) own.status.failed = failedToStart || own.status.broken;
     }
 
-    void complete(Word cycle, Observer& observer) override {
+    __attribute__((flatten)) void complete(Word cycle, Observer& observer) override {
         own.advance(cycle * period + period / 2);
         set(false);
-        if (!own.status.ended() && stimulus.apply(own, cycle + 1)) own.settle();
+        if (stimulus.lasts(cycle + 1) && !own.status.ended() && stimulus.apply(own, cycle + 1)) own.settle();
         own.advance((cycle + 1) * period);
         observer.sample();
     }

@@ -35,7 +35,7 @@ struct Timeline {
     }
 
     // Whether the watch of a run that has ended at `moment` differs from golden.
-    bool differs(const Watch& watch, Moment moment) const {
+    __attribute__((cold)) bool differs(const Watch& watch, Moment moment) const {
         size_t after = std::lower_bound(cycles.begin(), cycles.end(), moment.first) - cycles.begin();
         while (after < cycles.size() && at(after) <= moment) ++after;
         --after;
@@ -59,7 +59,7 @@ public:
         if (now < end || before.empty()) before = after;
     }
 
-    bool differs(const Timeline& golden) const {
+    __attribute__((cold)) bool differs(const Timeline& golden) const {
         const Word* last = golden.values.data() + golden.values.size() - after.size();
         return Around{before.data(), after.data()}.excludes(last, after.size());
     }

@@ -80,7 +80,9 @@ private:
     }
 
     // Within golden's cycles, at the earlier of the two runs' last moments in this one.
+    __attribute__((always_inline))
     bool differs(const Watch& watch, Replay& replay, const Timeline& timeline, const Passing& passing) const {
+        if (watch.words() == 0) return false;
         const Word goldenCut = cycle + 1 == golden.cycles ? golden.cut : NEVER;
         if (cut == goldenCut || cycle >= golden.cycles) return replay.differs(cycle);
         return cut < goldenCut ? timeline.differs(watch, {cycle, cut}) : passing.differs(timeline);

@@ -19,6 +19,7 @@ public:
         random = setup.list();
         edges = setup.list();
         changes = setup.list();
+        end = !random.empty() ? NEVER : edges.empty() ? 0 : edges.back() + 1;
     }
 
     const Pin* resetPin() const { return reset == NEVER ? nullptr : &inputs[reset]; }
@@ -29,21 +30,23 @@ public:
         apply(kernel, 0);
     }
 
+    // Whether any input changes for this edge or a later one.
+    bool lasts(Word edge) const { return edge < end; }
+
     // Drives what `edge` is to see. Returns whether there was anything.
     template <class K>
-    bool apply(K& kernel, Word edge) const {
+    __attribute__((noinline)) bool apply(K& kernel, Word edge) const {
         Word bits = 0;
         for (size_t index = 0; index < random.size(); ++index, bits >>= 1) {
             if (index % 64 == 0) bits = scramble(scramble(scramble(seed) + edge) + index);
             kernel.drive(inputs[random[index]], bits & 1);
         }
-        if (edges.empty() || edge > edges.back()) return !random.empty();
-        const auto [first, end] = std::equal_range(edges.begin(), edges.end(), edge);
-        for (auto at = first; at != end; ++at) {
+        const auto [first, last] = std::equal_range(edges.begin(), edges.end(), edge);
+        for (auto at = first; at != last; ++at) {
             const Word change = changes[at - edges.begin()];
             kernel.drive(inputs[change / 2], change % 2);
         }
-        return first != end || !random.empty();
+        return first != last || !random.empty();
     }
 
 private:
@@ -51,7 +54,7 @@ private:
     // These number `inputs`.
     Word reset = NEVER;
     Words random;
-    Word seed = 0;
+    Word seed = 0, end = 0;
     // In step: the edge, ascending, and twice the input's number plus its new value.
     Words edges, changes;
 

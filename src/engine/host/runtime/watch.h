@@ -110,7 +110,6 @@ public:
     }
 
     bool differs(Word cycle) {
-        if (watch.words() == 0) return false;
         while (change + 1 < trace.cycles.size() && trace.cycles[change + 1] <= cycle) ++change;
         return watch.differs(trace.values.data() + change * watch.words());
     }

@@ -88,9 +88,13 @@ public:
     void settle() override {
         if (status.ended()) return;
         guard([&] {
-            do model::eval(plain);
-            while (timed && !status.ended() && commit());
+            model::eval(plain);
+            if (timed) commitAll();
         });
+    }
+
+    __attribute__((noinline)) void commitAll() {
+        while (!status.ended() && commit()) model::eval(plain);
     }
 
     void* target(void* variable) { return deferred.target(variable, context.time() + campaignDelay); }
@@ -116,10 +120,15 @@ public:
     }
 
     void advance(Word until) override {
-        while (timed && !status.ended() && nextTime() < until / tick) step();
-        if (timed && status.ended()) return;
-        time = until;
+        if (timed && !runUntil(until)) return;
+        if (std::exchange(time, until) == until) return;
         context.time(tick == PICOSECOND ? time / PICOSECOND : time / tick);
+    }
+
+    // Returns whether the simulation goes on. Out of line, to keep a plain cycle short.
+    __attribute__((noinline)) bool runUntil(Word until) {
+        while (!status.ended() && nextTime() < until / tick) step();
+        return !status.ended();
     }
 
     void step() override {
