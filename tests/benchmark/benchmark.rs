@@ -57,9 +57,10 @@ fn on_verilator(system: &System, effort: &Effort) {
 
 fn single_against_plain(system: &System, product: &Product, effort: &Effort) {
     let plain = PlainModel::build(system, product.translation(), product.golden_cycles);
-    let runs = 5000 / effort.divisor;
+    // Many short rounds, so that each side meets a spell in which the machine runs at full speed.
+    let runs = 500;
     product.list_masked_faults(runs);
-    let [single, cycles_only, process] = fastest(effort.rounds, || {
+    let [single, cycles_only, process] = fastest(15 * effort.rounds, || {
         [product.seconds_a_single_run(), plain.seconds_a_run(runs), plain.seconds_a_process(runs / 10)]
     });
     ratio("single / plain, its cycles only", single, cycles_only, Goal::AtMost(1.5));

@@ -22,14 +22,14 @@ public:
         failedToStart = own.status.failed;
     }
 
-    __attribute__((flatten)) void edge(Word cycle) override {
+    void edge(Word cycle) override {
         own.advance(cycle * period);
         set(true);
         // A design's assertions need not hold before its first edge has reset it.
         if (cycle == 0) own.status.failed = failedToStart || own.status.broken;
     }
 
-    __attribute__((flatten)) void complete(Word cycle, Observer& observer) override {
+    void complete(Word cycle, Observer& observer) override {
         own.advance(cycle * period + period / 2);
         set(false);
         if (stimulus.lasts(cycle + 1) && !own.status.ended() && stimulus.apply(own, cycle + 1)) own.settle();

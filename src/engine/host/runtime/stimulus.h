@@ -35,7 +35,7 @@ public:
 
     // Drives what `edge` is to see. Returns whether there was anything.
     template <class K>
-    __attribute__((noinline)) bool apply(K& kernel, Word edge) const {
+    bool apply(K& kernel, Word edge) const {
         Word bits = 0;
         for (size_t index = 0; index < random.size(); ++index, bits >>= 1) {
             if (index % 64 == 0) bits = scramble(scramble(scramble(seed) + edge) + index);
