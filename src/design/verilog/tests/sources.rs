@@ -82,10 +82,14 @@ fn an_unknown_top_or_parameter_is_bad_input_and_the_nearest_is_offered() {
     let files = [("a.v", "module counter #(parameter WIDTH = 1) (); endmodule")];
     let mut misspelt = Sources::for_test(folder.path(), "counter", &files);
     set(&mut misspelt, "WIDHT", Parameter::Integer(2));
-    for (sources, nearest) in [(Sources::for_test(folder.path(), "countr", &files), "counter"), (misspelt, "WIDTH")] {
+    let cases = [
+        (Sources::for_test(folder.path(), "countr", &files), "did you mean `counter`?"),
+        (misspelt, "did you mean `WIDTH`? Its parameters are `WIDTH`; a `localparam` cannot be set"),
+    ];
+    for (sources, help) in cases {
         let error = failure(&sources);
         assert_eq!((error.kind, error.place.is_some()), (Kind::Input, true), "{error}");
-        assert_eq!(error.help, Some(format!("did you mean `{nearest}`?")));
+        assert_eq!(error.help.as_deref(), Some(help));
     }
 }
 
